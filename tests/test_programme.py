@@ -287,3 +287,19 @@ def test_layers_may_touch_or_share():
         == 3
     )
     assert str(replace(Programme(QuotaShare(0.5)), name="A")) == "A: quota share ceding 50%"
+
+
+def test_a_set_with_no_answer_is_listed_and_the_rest_are_tried():
+    book = portfolio.assume(stats.poisson(20_000), stats.lognorm(1))
+    terms = Terms(book, 1.05 * book.total.mean, Premium(0.1))
+    found = choose(terms, 10, [Layer(1, 1, 2), Curve(lambda z: 0.9 * z)])
+    ((what, why),) = found.failures
+    assert ("; then per-claim curve" in what, "too many" in why) == (True, True)
+    assert len(found.searched) == 2
+
+
+def test_a_copy_of_a_comparison_judges_afresh_only_on_other_terms():
+    found = choose(TERMS, 240, [QuotaShare(0.2), QuotaShare(0.6)])
+    assert replace(found, failures=()).best() is found.best()
+    richer = replace(found, terms=replace(TERMS, income=TERMS.income + 1))
+    assert richer.best().profit == pytest.approx(found.best().profit + 1)

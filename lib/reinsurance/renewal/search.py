@@ -1,8 +1,8 @@
 """The search over treaties for the most profit that a capital allows."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import combinations, pairwise
 from typing import Any
 
@@ -50,6 +50,7 @@ class Comparison:
     given: tuple[Outcome, ...]
     failures: tuple[tuple[str, str], ...]
     margin: float = 0.0
+    _judged: dict[tuple[Terms, Outcome], Outcome] = field(default_factory=dict, repr=False)
 
     @property
     def frontier(self) -> list[Outcome]:
@@ -67,19 +68,17 @@ class Comparison:
         of the search is assessed afresh, on years that did not choose it, and must fit there too.
         """
         for outcome in sorted(self._credible, key=lambda o: -o.profit):
-            if isinstance(outcome.treaty, kind) and outcome.capital <= self.capital:
-                if outcome not in self.searched:
-                    return outcome
-                if outcome.capital <= self.capital - self.margin:
-                    if outcome not in self._judged:
-                        self._judged[outcome] = self.terms.assess(outcome.treaty)
-                    if self._judged[outcome].capital <= self.capital:
-                        return self._judged[outcome]
+            room = self.capital - self.margin * (outcome in self.searched)
+            if isinstance(outcome.treaty, kind) and outcome.capital <= room:
+                judged = self._judge(outcome) if outcome in self.searched else outcome
+                if judged.capital <= self.capital:
+                    return judged
         return None
 
-    @cached_property
-    def _judged(self) -> dict[Outcome, Outcome]:
-        return {}
+    def _judge(self, outcome: Outcome) -> Outcome:
+        if (self.terms, outcome) not in self._judged:  # copies of a comparison share these
+            self._judged[self.terms, outcome] = self.terms.assess(outcome.treaty)
+        return self._judged[self.terms, outcome]
 
     @property
     def _credible(self) -> list[Outcome]:
@@ -146,8 +145,8 @@ def choose(
         for chosen in combinations(single, size):
             if not overlap(tower := [offer for offer in chosen if isinstance(offer, Layer)]):
                 sets.append(Programme(tower, *chosen[len(tower) :]))
-    searched = tuple(trial.assess(programme, quick=True) for programme in progress(sets))
-    return replace(found, searched=searched, given=())
+    searched, failures = _assess_each(trial, progress(sets), quick=True)
+    return replace(found, searched=searched, given=(), failures=found.failures + failures)
 
 
 def _place(cover: Treaty) -> tuple[int, float]:
@@ -159,16 +158,23 @@ def _place(cover: Treaty) -> tuple[int, float]:
 
 def _begin(terms: Terms, capital: float, treaties: Iterable[Treaty]) -> Comparison:
     """No cover and the given treaties, before any search."""
-    capital, given, failures = number("capital", capital, at_least=0), [], []
+    capital, gross = number("capital", capital, at_least=0), terms.assess(QuotaShare(0))
+    return Comparison(terms, capital, gross, (), *_assess_each(terms, treaties, quick=False))
+
+
+def _assess_each(
+    terms: Terms, treaties: Iterable[Treaty], quick: bool
+) -> tuple[tuple[Outcome, ...], tuple[tuple[str, str], ...]]:
+    """The outcomes, and the reason for each treaty that has none."""
+    outcomes, failures = [], []
     for treaty in treaties:
         try:
-            given.append(terms.assess(treaty))
+            outcomes.append(terms.assess(treaty, quick=quick))
         except ValueError as reason:
             if not isinstance(treaty, Treaty):
                 raise
             failures.append((str(treaty), str(reason)))
-    gross = terms.assess(QuotaShare(0))
-    return Comparison(terms, capital, gross, (), tuple(given), tuple(failures))
+    return tuple(outcomes), tuple(failures)
 
 
 def _families(terms: Terms, layer: Callable[..., Layer]) -> Iterator[Family]:
