@@ -155,6 +155,12 @@ def test_a_filtered_frame_is_modelled_as_the_same_rows_in_a_file(run_chapter, tm
     assert direct["found"].best().treaty == saved["found"].best().treaty
 
 
+def test_capped_claims_get_no_picture_of_their_tail(run_chapter):
+    _, text = run_chapter(**undated(np.minimum(DANISH.amounts, 50), years=11))
+    assert "cut off at a limit" in text
+    assert "The estimated shape" not in text
+
+
 def test_a_dollar_in_a_name_cannot_open_mathematics():
     assert report.as_text("$5m_a") == r"<span>\$</span>5m\_a"
 

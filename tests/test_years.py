@@ -118,8 +118,10 @@ CAPPED = Claims(np.minimum(DANISH.amounts, 50), DANISH.dates)
 
 @both_models
 def test_a_policy_limit_is_noticed(model):
-    assert "7 claims stand at the largest amount, 50" in said(model(CAPPED))
-    assert "policy limit. Taken" not in said(model(history("immature_years")))  # mere rounding
+    capped, rounded = model(CAPPED), model(history("immature_years"))
+    assert "7 claims stand at the largest amount, 50" in said(capped)
+    assert "policy limit. Taken" not in said(rounded)
+    assert (capped.at_limit, rounded.at_limit) == (7, 0)
 
 
 def test_a_pareto_fit_to_capped_claims_warns():

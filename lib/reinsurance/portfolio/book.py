@@ -41,6 +41,8 @@ class Book:
         What the history says against the model, in sentences.
     simulations
         The most years in a simulated table.
+    at_limit
+        How many of the claims seem to have been cut off by a policy limit.
     """
 
     counts: Any
@@ -52,6 +54,7 @@ class Book:
     warnings: tuple[str, ...] = ()
     _years: Years | None = field(default=None, repr=False)
     simulations: int = YEARS
+    at_limit: int = 0
     _process: Process | None = field(default=None, repr=False)
 
     @property
@@ -148,7 +151,8 @@ def fit(
 def with_history(book: Book, record: Record, said: list[str]) -> Book:
     """A model with the record behind it, and with what its years say against it."""
     warnings = *said, *doubts.about_years(record, book.counts, book.total)
-    book = replace(book, amounts=record.amounts, period=record.period, warnings=warnings)
+    book = replace(book, warnings=warnings, at_limit=int(record.at_limit().sum()))
+    book = replace(book, amounts=record.amounts, period=record.period)
     if not (years := record.years):
         return book
     totals = record.by_year()[1] / np.where(years.whole, years.exposure, 1)
