@@ -316,3 +316,64 @@ def test_a_frame_is_held_to_the_limit_on_cells(monkeypatch, library):
     monkeypatch.setattr(_frame, "MAX_CELLS", 3)
     with pytest.raises(ValueError, match="too large: 4 cells"):
         read_claims(library.DataFrame({"id": [1, 2], "loss": [5, 7]}))
+
+
+@pytest.mark.parametrize(
+    ("header", "first"),
+    [
+        ("Total Paid,Outstanding Reserve,Total Incurred", "Total Incurred"),
+        ("Paid to date,Case reserve,Loss", "Loss"),
+        ("Gesamtzahlung,Reserve,Schadenaufwand", "Schadenaufwand"),
+    ],
+)
+def test_the_whole_claim_is_offered_before_its_parts(save, header, first):
+    message = stop(save(header, [(size, 100, size + 100) for size in SIZES]))
+    assert pasted(message) == {"column": first}
+    assert "If a claim is their sum" in message
+
+
+@pytest.mark.parametrize(
+    ("header", "day"),
+    [("Inception,DOL", "{}-03-14"), ("RPT_DT,LOSS_DT", "{}-03-14"), ("RPT_DT,LOSS_DT", "{}0314")],
+)
+def test_the_short_names_of_the_date_of_loss(save, header, day):
+    rows = [(day.format(2019), day.format(2020 + k % 2), size) for k, size in enumerate(SIZES)]
+    claims = read_claims(save(f"{header},Amount", rows))
+    assert (claims.amounts.tolist(), years(claims)) == (SIZES, [2020, 2021])
+
+
+@pytest.mark.parametrize("types", [("Paid", "Reserve", "Incurred"), ("Payment", "Case reserve")])
+def test_payments_are_not_added_to_estimates_in_silence(save, types):
+    rows = [(f"K{k}", name, size) for name in types for k, size in enumerate(SIZES)]
+    path = save("Claim No,Type,Amount", rows)
+    for options in ({"claim_id": "Claim No"}, {"claim_id": 0, "repeated": False}):
+        assert "'Type' seems to mix payments with reserves" in stop(path, **options)
+    settled = read_claims(path, claim_id=0, repeated=False, ignore="Type")
+    assert settled.amounts.sum() == len(types) * sum(SIZES)
+
+
+def test_a_status_or_a_recovery_is_no_estimate(save):
+    rows = [(f"K{k}", ("Paid", "Outstanding")[k % 2], size) for k, size in enumerate(SIZES)]
+    for options in ({}, {"claim_id": 0}):
+        assert read_claims(save("Claim No,Status,Amount", rows), **options).amounts.size == 12
+    rows = [(k, *row) for k in "ABC" for row in (("Payment", 9), ("Recovery", -2))]
+    assert read_claims(save("Claim,Type,Amount", rows), claim_id=0).amounts.tolist() == [7] * 3
+
+
+def test_a_large_yearly_cost_is_written_in_full(save):
+    path = save("Rate,Loss", [(0.01, 5e7), (0.002, 3e8), (0.05, 1e6)])
+    assert "which cost 1,150,000." in stop(path)
+
+
+def test_claims_of_one_occurrence_are_offered_as_its_sum(save):
+    rows = [(k, f"E{k // 2}", f"2020-03-1{k // 2}", size) for k, size in enumerate(SIZES)]
+    path = save("Claim ID,Occurrence No,Accident Date,Incurred", rows)
+    message = stop(path)
+    assert "claim_id=False (12 claims" in message
+    pairs = [a + b for a, b in zip(SIZES[::2], SIZES[1::2], strict=True)]
+    assert read_claims(path, **pasted(message)).amounts.tolist() == pairs
+
+
+def test_a_year_is_not_offered_before_a_paid_amount_with_a_gap(save):
+    rows = [(2001 + k % 3, size if k else "") for k, size in enumerate(SIZES)]
+    assert pasted(stop(save("AY,Paid", rows)))["column"] == "Paid"

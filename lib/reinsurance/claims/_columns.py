@@ -102,11 +102,13 @@ def _find_amounts(table: Table, columns: dict[int, list[Cell]], given: Settings)
     else:
         best = [i for i in possible if len(columns) == 1 or not _is_counter_or_year(numbers[i])]
 
+    def rank(i: int) -> tuple[int, ...]:
+        """A claim's whole size comes before its parts, and a full column before a sparse one."""
+        whole, part = table.says(i, "whole_claim"), table.says(i, "paid", "reserve")
+        return not (whole or i in best), part, not whole, -len(numbers[i]), -len(set(numbers[i]))
+
     def which(doubt: str, positions: list[int]) -> Question:
-        whole = [i for i in positions if table.says(i, "whole_claim")]
-        varied = sorted(positions, key=lambda i: (-len(numbers[i]), -len(set(numbers[i]))))
-        ranked = sorted(varied, key=lambda i: (i not in whole, i not in best))
-        return Question(doubt, *({"column": table.key(i)} for i in ranked))
+        return Question(doubt, *({"column": table.key(i)} for i in sorted(positions, key=rank)))
 
     if not best:
         raise which(
@@ -125,7 +127,8 @@ def _find_amounts(table: Table, columns: dict[int, list[Cell]], given: Settings)
         or table.says(i, "restated")
         or (has_gaps and len(numbers[i]) > len(numbers[best[0]]) > 0 and table.name(i))
     ]
-    question = which("Several columns may hold the amounts.", sorted(best + rivals))
+    doubt = "Several columns may hold the amounts. If a claim is their sum, add a column for that."
+    question = which(doubt, sorted(best + rivals))
     if len(best) > 1:
         raise question
     if rivals:

@@ -11,7 +11,7 @@ from ._dates import QUARTER, YEAR, parse_periods
 from ._table import SAMPLE_ROWS, Objection, Table, filled
 
 _BOOK = """If {columns[0]!r} holds yearly rates, there are {count:,.3g} events a year, which cost \
-{cost:,.5g}. These two lines make a book of them. In the practice chapter, the arguments of \
+{cost:,.12g}. These two lines make a book of them. In the practice chapter, the arguments of \
 assume are counts and severity, with claims_file = None.
 rates, losses = (read_claims(claims_file, **<options> | dict(column=c)).amounts for c in {columns})
 book = portfolio.assume(stats.poisson(rates.sum()), Loss(losses, rates))"""
@@ -32,7 +32,7 @@ def doubt_columns(table: Table) -> None:
             doubt = "say how often each row happens, so the rows are not a history"
             if (values >= 0).all() and not re.search(r"(?i)period|exceed|ep\b", label):
                 columns, cost = (key, table.key(table.amount_at)), values @ table.amounts
-                below = _BOOK.format(columns=columns, count=values.sum(), cost=cost)
+                below = _BOOK.format(columns=columns, count=values.sum(), cost=float(f"{cost:.5g}"))
         elif words.names(label, "sample") and table.codes(position).any():
             doubt = "number samples, so an event stands once in each: keep the rows of one sample"
         elif _scales_amounts(table, position, set(map(words.fold, cells))):

@@ -11,6 +11,7 @@ from ._layout import DATE, kind
 from ._table import Objection, Question, Settings, Table, is_blank
 
 Codes = NDArray[np.intp]
+_MEASURES = "paid", "estimate"
 
 
 def settle_ids(table: Table, given: Settings) -> Codes:
@@ -25,13 +26,17 @@ def settle_ids(table: Table, given: Settings) -> Codes:
 def _doubt_ids(table: Table) -> None:
     """Ask about a column that names one claim on several rows, or valuations with no such name."""
     named = [i for i in table.unused if words.is_just(table.name(i), "claim_id")]
-    ranked = sorted(table.unused, key=lambda i: not table.says(i, "numbering"))
     unnamed = all(words.fold(table.name(i)) == "id" for i in named)  # which may only number rows
-    for position in named + [i for i in ranked if unnamed and _acts_as_id(table, i)]:
+    numbered = [i for i in table.unused if table.says(i, "numbering")]
+    suspects = dict.fromkeys(numbered + (table.unused if unnamed else []))
+    for position in named + [i for i in suspects if _acts_as_id(table, i)]:
         claim, key = _claims(table, position)[0], table.key(position)
         ids = claim[[not is_blank(cell) for cell in table.column(position)]]
         if (count := np.unique(ids).size) < ids.size:
-            answers = [{"claim_id": key, **way} for way in _ways_to_join(table, claim) or [{}]]
+            # Rows with claim numbers of their own are parts of one occurrence.
+            parts = not unnamed and position not in named
+            ways = [{"repeated": False}] if parts else _ways_to_join(table, claim)
+            answers = [{"claim_id": key, **way} for way in ways] or [{"claim_id": key}]
             answers.insert(0 if ids.size > 4 * count**2 else len(answers), {"claim_id": False})
             doubt = f"Column {key!r} has {count:,} different values on {ids.size:,} rows."
             return table.doubt(f"{doubt} Does one claim stand on several?", *answers)
@@ -92,10 +97,7 @@ def _join_rows(table: Table, given: Settings) -> Codes:
     claim, mixed = _claims(table, ids)
     if claim.max() > table.codes(ids).max():
         table.notes.append("Rows with different loss dates were kept as different claims.")
-    first, sums = np.unique(claim, return_index=True)[1], np.bincount(claim, table.amounts)
-    # A claim that was recovered in full is 0, and not a rounding error of either sign.
-    sizes = np.where(abs(sums) > 1e-12 * np.bincount(claim, abs(table.amounts)), sums, 0.0)
-    how = "their sum"
+    first = np.unique(claim, return_index=True)[1]
     if "latest" in given:
         by = "in the file" if given["latest"] is True else f"by {given['latest']!r}"
         sizes, how = _latest(table, claim, given), f"the latest {by}"
@@ -104,19 +106,34 @@ def _join_rows(table: Table, given: Settings) -> Codes:
         if (differs := table.amounts != sizes[claim]).any():
             doubt = f"line {table.lines[differs.argmax()]} does not repeat its claim's amount."
             raise Question(f"{doubt} Are the rows payments?", {"repeated": False})
-    elif "repeated" not in given and first.size < claim.size:
-        if ways := _ways_to_join(table, claim):
-            table.doubt("Does each row give its claim's whole size, or a payment?", *ways)
-        elif mixed:
-            doubt = f"{mixed:,} claims have rows with different loss dates. Are these payments?"
-            table.doubt(doubt, {"repeated": False})
-        if {"repeated": True} in ways and table.says(table.amount_at, "whole_claim"):
-            raise table.doubts[-1]
+    else:
+        sizes, how = np.bincount(claim, table.amounts).astype(float), "their sum"
+        # A claim that was recovered in full is 0, and not a rounding error of either sign.
+        sizes[abs(sizes) <= 1e-12 * np.bincount(claim, abs(table.amounts))] = 0
+        if first.size < claim.size:
+            _doubt_sum(table, claim, mixed, answered="repeated" in given)
     joined = f"Joined {claim.size:,} rows into {first.size:,} claims by {table.key(ids)!r}"
     table.notes.append(f"{joined}, and took {how}.")
     table.keep(np.arange(claim.size) == first[claim])
     table.amounts = sizes
     return claim
+
+
+def _doubt_sum(table: Table, claim: Codes, mixed: int, answered: bool) -> None:
+    """Ask before adding up rows that may not all be payments."""
+    for position in table.unused:
+        types, key = set(table.column(position)), table.key(position)
+        if len(types) < 20 and all(any(words.is_just(t, k) for t in types) for k in _MEASURES):
+            doubt = f"Column {key!r} seems to mix payments with reserves or their total."
+            advice = "Keep only the rows that add up to a claim."
+            table.doubts.append(Objection(f"{doubt} {advice}", {"ignore": (key,)}))
+    if not answered and (ways := _ways_to_join(table, claim)):
+        table.doubt("Does each row give its claim's whole size, or a payment?", *ways)
+        if {"repeated": True} in ways and table.says(table.amount_at, "whole_claim"):
+            raise table.doubts[-1]
+    elif not answered and mixed:
+        doubt = f"{mixed:,} claims have rows with different loss dates. Are these payments?"
+        table.doubt(doubt, {"repeated": False})
 
 
 def _latest(table: Table, claim: Codes, given: Settings) -> NDArray[np.float64]:

@@ -8,6 +8,7 @@ Step = tuple[Question, Settings]  # a question and its answer
 End = Question | str  # what stopped a reading, or the summary of its claims
 Attempt = Callable[[Settings], End]
 _LISTS = ("skip", "ignore")  # answers add to these, and replace the other settings
+_LEADS = {Question: "Answer", Objection: "Only if this alarm is false, answer"}
 _OFFER = "Only if each first answer is true of your file, paste this line"
 _NO_OFFER = "The line below is NO REMEDY. Unless the alarm is false, it gives a wrong result"
 
@@ -20,10 +21,7 @@ def ask_once(attempt: Attempt, given: Settings) -> str:
     lines = [f"{len(steps)} questions are open."] if len(steps) > 1 else []
     for number, (question, chosen) in enumerate(steps, start=1):
         others = [answer for asked, answer in steps if asked is not question]
-        lead = (
-            "Only if this alarm is false, answer" if isinstance(question, Objection) else "Answer"
-        )
-        line, faults = f"{question} {lead} {_spelled([chosen])}", ""
+        line, faults = f"{question} {_LEADS[type(question)]} {_spelled([chosen])}", ""
         for answer in (answer for answer in question.answers if answer is not chosen):
             more, end = _settle(attempt, given, [*others, answer])
             if isinstance(end, str):

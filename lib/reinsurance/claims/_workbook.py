@@ -49,7 +49,8 @@ def read_workbook(content: bytes, sheet: str | int | None) -> Table:
             if sheet is None and len(names) > 1 and not _holds_numbers(table):
                 continue
             if chosen:
-                raise Question("Several sheets hold numbers.", *({"sheet": n} for n in names))
+                doubt = "Several sheets hold numbers. Only one is read: put all claims on one."
+                raise Question(doubt, *({"sheet": n} for n in names))
             chosen = table
             if re.search(rb"date1904=.(?:1|true)", settings):
                 table.epoch = date(1904, 1, 1)
