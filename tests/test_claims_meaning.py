@@ -212,11 +212,11 @@ def test_running_totals_are_found_by_their_values(save):
 def test_an_ordinary_register_needs_no_setting(save):
     header = (
         "Claim No,Policy,Date of Loss,Reported,UW Year,Valuation Date,Vehicle year,Claim count,"
-        "Witness count,Report lag,Exchange rate,Class,Deductible,Incurred"
+        "Witness count,Report lag,Exchange rate,Class,Deductible,Days to settlement,Incurred"
     )
     rows = [
         (f"C{k}", f"P{k % 5}", f"202{k % 3}-03-1{k % 9}", "2023-01-20", 2019 + k % 3, "2023-12-31")
-        + (2000 + k, 1, k % 4, COUNTS[k], 0.9 + k / 200, "KM"[k % 2], 250, size)
+        + (2000 + k, 1, k % 4, COUNTS[k], 0.9 + k / 200, "KM"[k % 2], 250, 30 + k % 5, size)
         for k, size in enumerate(SIZES)
     ]
     claims = read_claims(save(header, rows))
@@ -377,3 +377,21 @@ def test_claims_of_one_occurrence_are_offered_as_its_sum(save):
 def test_a_year_is_not_offered_before_a_paid_amount_with_a_gap(save):
     rows = [(2001 + k % 3, size if k else "") for k, size in enumerate(SIZES)]
     assert pasted(stop(save("AY,Paid", rows)))["column"] == "Paid"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Claims Reported,Insured Loss",
+        "Initial Loss Estimate,Final Settlement",
+        "totalBuildingInsuranceCoverage,amountPaid",
+    ],
+)
+def test_the_cost_is_offered_before_a_count_an_estimate_or_the_cover(save, header):
+    path = save(header, [(10 * (k % 3 + 1), size) for k, size in enumerate(SIZES)])
+    assert pasted(stop(path))["column"] == header.split(",")[1]
+
+
+def test_heads_of_damage_are_summed_whatever_the_header(save):
+    path = save("Claim Ref,Incurred", [(k // 3, size) for k, size in enumerate(SIZES)])
+    assert pasted(stop(path)) == {"claim_id": "Claim Ref", "repeated": False}

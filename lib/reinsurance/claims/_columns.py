@@ -92,7 +92,7 @@ def _pick_dates(table: Table, dated: list[int]) -> int:
 def _find_amounts(table: Table, columns: dict[int, list[Cell]], given: Settings) -> int:
     numbers = {i: [cell for cell in cells if kind(cell) == NUMBER] for i, cells in columns.items()}
     numeric = [i for i in columns if len(numbers[i]) > len(columns[i]) / 3]
-    possible = [i for i in numeric if not table.says(i, "not_amount")]
+    possible = [i for i in numeric if not table.says(i, "not_amount") or table.says(i, "insured")]
     named = [i for i in columns if words.names_amount(table.name(i))]
     # A column plainly named as the amount is the amount, even if all its cells are bad.
     best = [i for i in named if numbers[i]] or [i for i in named if _is_plain_amount(table.name(i))]
@@ -104,8 +104,9 @@ def _find_amounts(table: Table, columns: dict[int, list[Cell]], given: Settings)
 
     def rank(i: int) -> tuple[int, ...]:
         """A claim's whole size comes before its parts, and a full column before a sparse one."""
-        whole, part = table.says(i, "whole_claim"), table.says(i, "paid", "reserve")
-        return not (whole or i in best), part, not whole, -len(numbers[i]), -len(set(numbers[i]))
+        whole, part = table.says(i, "whole_claim", "restated"), table.says(i, "paid", "reserve")
+        unlikely = table.says(i, "cover") or not (whole or i in best)
+        return unlikely, part, not whole, -len(numbers[i]), -len(set(numbers[i]))
 
     def which(doubt: str, positions: list[int]) -> Question:
         return Question(doubt, *({"column": table.key(i)} for i in sorted(positions, key=rank)))

@@ -33,10 +33,7 @@ def _doubt_ids(table: Table) -> None:
         claim, key = _claims(table, position)[0], table.key(position)
         ids = claim[[not is_blank(cell) for cell in table.column(position)]]
         if (count := np.unique(ids).size) < ids.size:
-            # Rows with claim numbers of their own are parts of one occurrence.
-            parts = not unnamed and position not in named
-            ways = [{"repeated": False}] if parts else _ways_to_join(table, claim)
-            answers = [{"claim_id": key, **way} for way in ways] or [{"claim_id": key}]
+            answers = [{"claim_id": key, **way} for way in _ways_to_join(table, claim) or [{}]]
             answers.insert(0 if ids.size > 4 * count**2 else len(answers), {"claim_id": False})
             doubt = f"Column {key!r} has {count:,} different values on {ids.size:,} rows."
             return table.doubt(f"{doubt} Does one claim stand on several?", *answers)
@@ -86,7 +83,9 @@ def _ways_to_join(table: Table, claim: Codes) -> list[Settings]:
         return []
     dated = [table.key(i) for i in changing if kind(table.column(i, 1)[0]) == DATE]
     latest = [{"latest": key} for key in [*map(table.key, valued)] or [*dated, True]]
-    return [*(latest if moved.any() else [{"repeated": True}]), {"repeated": False}]
+    whole, summed = latest if moved.any() else [{"repeated": True}], [{"repeated": False}]
+    # Amounts that go up and down at random speak for parts, whatever their header says.
+    return whole + summed if still or running or valued or moved.sum() <= 5 else summed + whole
 
 
 def _join_rows(table: Table, given: Settings) -> Codes:
