@@ -40,11 +40,8 @@ def about_amounts(record: Record, claims: Claims, inflation: float, above: float
 
 def about_largest(assumed: float, seen: float, years: int) -> str:
     """What is assumed of the largest claim, where the user names none."""
-    why = (
-        f"the size that it expects once in {years:,} years"
-        if assumed > seen
-        else "the largest seen"
-    )
+    expected = f"the size that it expects once in {years:,} years"
+    why = expected if assumed > seen else "the largest seen"
     return (
         f"The model lets no claim exceed {float(f'{assumed:.4g}'):,.12g}, {why}. That bears most "
         "on a CTE and on the price of high cover. Set largest to your policy limit."
@@ -92,13 +89,14 @@ def about_years(record: Record, model: Any, total: Loss) -> Iterator[str]:
             "says little about how much years differ, and the model may vary too little."
         )
     used = (whole | (volume >= 0.5)) & (np.cumsum(counts) > 0)
-    spread = _dispersion(counts[used], volume[used])
-    if model.dist.name == "poisson" and stats.chi2.sf(spread, used.sum() - 1) < 0.01:
-        yield (
-            "With the incomplete years counted, the yearly counts vary far more than the model's "
-            "Poisson count, so its spread is too small."
-        )
     labels, counts, totals, volume = years.labels[used], counts[used], totals[used], volume[used]
+    if model.dist.name == "poisson" and counts.size > 1:
+        steady = counts.sum() * volume / volume.sum()
+        if stats.chisquare(counts, steady).pvalue < 0.01:
+            yield (
+                "With the incomplete years counted, the yearly counts vary far more than the "
+                "model's Poisson count, so its spread is too small."
+            )
     if late := _unreported(counts, volume):
         yield (
             f"The claims of {' and '.join(map(str, labels[-late:]))} may not all be reported yet: "
@@ -116,12 +114,6 @@ def about_years(record: Record, model: Any, total: Loss) -> Iterator[str]:
             f"the model's 99% VaR of {var:,.6g}. If the model were right, the chance of that would "
             f"be {f'{chance:.0%}' if chance > 0.01 else 'below 1%'}."
         )
-
-
-def _dispersion(counts: Array, volume: Array) -> float:
-    """Pearson's statistic against a steady Poisson rate."""
-    expected = counts.sum() * volume / volume.sum()
-    return float(np.sum((counts - expected) ** 2 / expected))
 
 
 def _unreported(counts: Array, volume: Array) -> int:

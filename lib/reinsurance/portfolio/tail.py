@@ -1,7 +1,7 @@
 """A generalised Pareto law for the largest claims, and how sure its shape is."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,9 +70,7 @@ def fit_pareto_tail(amounts: ArrayLike, threshold: float | None = None) -> Paret
             f"many claims stand at {claims[-1]:g}. If that is a limit, the tail fitted is too light"
         )
 
-    def precise(function: Any, start: Array, args: tuple[Any, ...], disp: int) -> Array:
-        return fmin(function, start, args, xtol=1e-9, ftol=1e-11, maxiter=2000, disp=disp)
-
+    precise = partial(fmin, xtol=1e-9, ftol=1e-11, maxiter=2000)
     unit = np.median(excesses)  # so that the fit is the same in any currency
     shape, _, scale = stats.genpareto.fit(excesses / unit, 0.1, floc=0, scale=1, optimizer=precise)
     if shape <= -1:
