@@ -40,7 +40,7 @@ class Programme(Treaty):
             raise ValueError(f"price must be None: give each cover its own; got {price!r}")
         read = tuple(stage for item in (*stages, *given) for stage in _stages(item))
         vars(self).update(stages=read, price=None, name=name)
-        if any(isinstance(cover, Aggregate) for cover in self._before_per_claim):
+        if any(isinstance(stage[0], Aggregate) for stage in self._early_stages):
             raise ValueError(
                 "an aggregate cover must come after every per-claim cover, as its recoveries "
                 "belong to no single claim"
@@ -55,17 +55,15 @@ class Programme(Treaty):
         return tuple(cover for stage in self.stages for cover in stage)
 
     @property
-    def _last_per_claim(self) -> int:
-        return max((k for k, stage in enumerate(self.stages) if stage[0].per_claim), default=0)
-
-    @property
-    def _before_per_claim(self) -> list[Treaty]:
-        return [cover for stage in self.stages[: self._last_per_claim] for cover in stage]
+    def _early_stages(self) -> tuple[Stage, ...]:
+        """Those that a per-claim stage follows, which must know what they leave of each claim."""
+        last = max((k for k, stage in enumerate(self.stages) if stage[0].per_claim), default=0)
+        return self.stages[:last]
 
     @property
     def floor(self) -> float:
         """The size above which the order of the claims matters."""
-        layers = (cover for cover in self._before_per_claim if isinstance(cover, Layer))
+        layers = (c for stage in self._early_stages for c in stage if isinstance(c, Layer))
         return min((c.attachment for c in layers if c.band[1:] != (0, np.inf)), default=np.inf)
 
     def totals(self, table: YearTable) -> Iterator[Array]:
@@ -76,7 +74,7 @@ class Programme(Treaty):
             yield from totals
             paid = sum(cover.band.pays(t) for cover, t in zip(stage, totals, strict=True))
             left = np.maximum(left - paid, 0)
-            if k < self._last_per_claim:
+            if k < len(self._early_stages):
                 table = _after(stage, table)
 
 
@@ -111,11 +109,9 @@ def past_recoveries(book: Book, treaty: Treaty) -> Array:
 
 
 def _stages(item: object) -> tuple[Stage, ...]:
-    if isinstance(item, Treaty):
-        return item.stages if isinstance(item, Programme) else ((item,),)
     listed = list(item) if isinstance(item, list | tuple) else [item]
-    if len(listed) == 1 and isinstance(listed[0], Treaty):
-        return _stages(listed[0])
+    if len(listed) == 1 and isinstance(treaty := listed[0], Treaty):
+        return treaty.stages if isinstance(treaty, Programme) else ((treaty,),)
     if len(layers := [layer for layer in listed if isinstance(layer, Layer)]) < len(listed):
         raise ValueError(f"a stage must be a treaty, or a list of layers; got {item!r}")
     if overlap(layers):
