@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
+from functools import cache
 
 import xlsxwriter
 
@@ -29,7 +30,7 @@ def write_workbook(
     with open(path, "wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"author": _AUTHOR, "created": datetime(2000, 1, 1)})  # repeatable
         bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
-        formats: dict[str, object] = {}
+        number_format = cache(lambda form: book.add_format({"num_format": form}))
         for title, rows in sheets.items():
             sheet = book.add_worksheet(title)
             widths: dict[int, int] = {}
@@ -38,13 +39,10 @@ def write_workbook(
                     if i and isinstance(cell, Digits) and (parts := Digits.FORM.fullmatch(cell)):
                         decimals, exponent, sign = parts.groups("")
                         form = "#,##0" if "," in cell else "0"
-                        form += (
-                            f".{'0' * len(decimals)}".rstrip(".") + "E+00" * bool(exponent) + sign
-                        )
-                        if form not in formats:
-                            formats[form] = book.add_format({"num_format": form})
+                        form += f".{'0' * len(decimals)}".rstrip(".")
+                        form += "E+00" * bool(exponent) + sign
                         value = float(cell.replace(",", "").rstrip("%")) / (100 if sign else 1)
-                        sheet.write_number(i, j, value, formats[form])
+                        sheet.write_number(i, j, value, number_format(form))
                     elif isinstance(cell, int | float) and abs(cell) < float("inf"):
                         sheet.write_number(i, j, cell)
                     elif cell not in (None, ""):
