@@ -23,10 +23,9 @@ def split(total: LossLike, keep: Callable[[Array], ArrayLike]) -> tuple[Loss, Lo
     """
     loss = as_loss("total", total)
     loss.require_moment(2, "a split into two parts")
-    passed_on = Loss(mapped(loss.law, lambda x: ceded(keep, x)))
-    return Loss(
-        mapped(loss.law, lambda x: np.broadcast_to(keep(x.copy()), x.shape) + 0.0)
-    ), passed_on
+    passed_on = mapped(loss.law, lambda x: ceded(keep, x))
+    retained = mapped(loss.law, lambda x: np.broadcast_to(keep(x.copy()), x.shape) + 0.0)
+    return Loss(retained), Loss(passed_on)
 
 
 def ceded(keep: Callable[[Array], ArrayLike], amounts: Array) -> Array:

@@ -33,9 +33,8 @@ class Frequency(NamedTuple):
             shares = record.years.exposure / record.years.exposure.sum()
             doubt = 1 / count + swing * (shares @ shares)
             odds = count * shares[:, None] * swing
-            logs += stats.nbinom.logpmf(
-                record.by_year()[0][:, None], 1 / swing, 1 / (1 + odds)
-            ).sum(0)
+            yearly = record.by_year()[0][:, None]
+            logs += stats.nbinom.logpmf(yearly, 1 / swing, 1 / (1 + odds)).sum(0)
             logs += np.log(doubt) / 2  # the level is integrated out, by Laplace's method
         return cls(count / record.period, swing, doubt, special.softmax(logs))
 
@@ -76,9 +75,8 @@ class Excesses(NamedTuple):
 
     def at(self, rank: Array, year: NDArray[np.int64], level: Array) -> Array:
         """The excesses at these tail probabilities. A year's rank, in 0 to 1, picks its law."""
-        order = np.argsort(
-            self.scale * special.exprel(7 * self.shape), kind="stable"
-        )  # by a remote quantile
+        remote_quantile = self.scale * special.exprel(7 * self.shape)
+        order = np.argsort(remote_quantile, kind="stable")
         pick = order.take(np.searchsorted(np.cumsum(self.weights[order]), rank), mode="clip")
         shape, scale = self.shape[pick].ravel()[year], self.scale[pick].ravel()[year]
         return scale / shape * (level**-shape - 1)

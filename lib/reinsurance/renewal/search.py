@@ -200,11 +200,8 @@ def _families(terms: Terms, layer: Callable[..., Layer]) -> Iterator[Family]:
 
 
 def _aggregate_up_to(top: float, attachment: float) -> Treaty:
-    return (
-        Aggregate(attachment, *_rounded([top - attachment], 4))
-        if attachment < top
-        else QuotaShare(0)
-    )
+    (limit,) = _rounded([top - attachment], 4)
+    return Aggregate(attachment, limit) if limit > 0 else QuotaShare(0)
 
 
 def _follow(terms: Terms, capital: float, family: Family) -> list[Outcome]:

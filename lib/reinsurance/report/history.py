@@ -87,15 +87,8 @@ def draw_claims(book: Book, unit: str) -> Figure:
         mark(left, x[some], excess.above[some], "_claims", ".", color=COLOURS[0], ms=4)
         left.set(xscale="log", yscale="log")
         some &= excess.above > 2.5 * rarest
-        mark(
-            right,
-            x[some],
-            excess.mean[some] / excess.above[some],
-            "_claims",
-            ".",
-            color=COLOURS[0],
-            ms=4,
-        )
+        mean_excess = excess.mean[some] / excess.above[some]
+        mark(right, x[some], mean_excess, "_claims", ".", color=COLOURS[0], ms=4)
     return figure
 
 
