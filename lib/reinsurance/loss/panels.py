@@ -36,12 +36,8 @@ class Panels:
         at_nodes: Array | None = None,
     ) -> None:
         self.knots, self.tail = knots, tail
-        self._log_density, self._isf, self._end_masses, self._far = (
-            log_density,
-            isf,
-            end_masses,
-            far,
-        )
+        self._log_density, self._isf = log_density, isf
+        self._end_masses, self._far = end_masses, far
         width = np.diff(knots)[:, None]
         self._points = knots[:-1, None] + width * NODES
         at_nodes = log_density(self._points) if at_nodes is None else at_nodes
@@ -50,13 +46,15 @@ class Panels:
         self.mass = float(masses.sum())
         self.at_knots = Atoms(points, masses).excess(knots)
 
-    def _with_atoms(self, points: Array, masses: Array) -> tuple[Array, Array]:
-        """Points and probabilities of the density, joined by those of the atoms."""
+    def _with_atoms(
+        self, points: Array, masses: Array, form: Callable[[Array], Array] = np.asarray
+    ) -> tuple[Array, Array]:
+        """Points and probabilities of the density, joined by those of the atoms in this form."""
         bottom, top = (np.array([mass] if mass else []) for mass in self._end_masses)
         first, last = self.knots[: bottom.size], self.knots[-1:][: top.size]
         return (
             np.concatenate([first, points.ravel(), last, self._far[0]]),
-            np.concatenate([bottom, masses.ravel(), top, self._far[1]]),
+            np.concatenate([form(bottom), masses.ravel(), form(top), form(self._far[1])]),
         )
 
     def _gauss(self, left: Array, right: Array) -> tuple[Array, Array]:
@@ -135,10 +133,7 @@ class Panels:
             offsets, new_logs = self._gauss(edges[:-1], edges[1:])
             points = np.vstack([points[:first], edges[:-1, None] + offsets, points[last:]])
             logs = np.vstack([logs[:first], new_logs, logs[last:]])
-        points, factors = self._with_atoms(points, np.ones(logs.shape))
-        all_logs, start = np.log(factors), int(self._end_masses[0] > 0)
-        all_logs[start : start + logs.size] = logs.ravel()  # which may be below any float's log
-        return points, all_logs
+        return self._with_atoms(points, logs, np.log)  # the logs may be below any float's log
 
     def fine_points(self, cuts: Array) -> tuple[Array, Array]:
         """Points and probabilities of the part up to the last cut, two between any two cuts."""
