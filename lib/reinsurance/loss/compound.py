@@ -152,25 +152,19 @@ def _band(
     The lowest band also takes the years with no claim. `above` is the chance of a claim beyond it.
     """
     size = fft.next_fast_len(int((window[1] - window[0]) / step) + 3, real=True)
-
-    def transform(chosen: slice) -> Array:
-        lattice = on_lattice(claims[chosen], chances[chosen], step, size)
-        if chosen.start is None:
-            lattice[0] = 0  # these add nothing, and would only cost the transform its last digits
-        return fft.rfft(lattice)
-
     split = int(np.searchsorted(claims, floor, side="right")) if floor else claims.size
-    lower = transform(slice(None, split))
+    lattice = on_lattice(claims[:split], chances[:split], step, size)
+    lattice[0] = 0  # these add nothing, and would only cost the transform its last digits
+    lower = fft.rfft(lattice)
     lower -= lower[0].real + above + chances[split:].sum()
     if not floor:
         alive = _alive(counts, lower)
         living = np.exp(counts.log_pgf(lower[alive]))
     else:
-        upper = transform(slice(split, None))
+        upper = fft.rfft(on_lattice(claims[split:], chances[split:], step, size))
         alive = _alive(counts, lower) | _alive(counts, lower + upper)
         living = _pgf_difference(counts, lower[alive], upper[alive])
-    spectrum = lower
-    spectrum[:] = 0
+    spectrum = np.zeros_like(lower)
     spectrum[alive] = living
 
     # The transform is periodic, so the window need not start at zero.
