@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from operator import call
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -80,7 +82,6 @@ class UtilitySolution:
     interest: Numbers
     horizon: Numbers
     dynamics: str
-    _integrals: dict[tuple[float, ...], Any] = field(default_factory=dict, init=False, repr=False)
 
     def distortion(self, t: ArrayLike) -> Numbers:
         """φ*(t): in the worst case claims arrive 1 + φ* times as often."""
@@ -99,8 +100,7 @@ class UtilitySolution:
     def certainty_equivalent(self, t: ArrayLike, x: ArrayLike) -> Numbers:
         """The sure terminal wealth that is as good as following the policy from wealth x at t."""
         wealth, left = numbers("x", x), self._time_left(t)
-        offset = np.vectorize(self._offset, otypes=[float])
-        h = offset(self.risk_aversion, self.interest, self.horizon, left)
+        h = np.vectorize(call, otypes=[float])(self._offsets, left)
         return plain(wealth * np.exp(self.interest * left) - h / self.risk_aversion)
 
     def value(self, t: ArrayLike, x: ArrayLike) -> Numbers:
@@ -123,12 +123,11 @@ class UtilitySolution:
         """α(t) = η exp(r (T - t))."""
         return np.asarray(self.risk_aversion * np.exp(self.interest * self._time_left(t)))
 
-    def _offset(self, risk_aversion: float, interest: float, horizon: float, left: float) -> float:
-        """h(t), from one integration over the whole horizon that serves every t."""
-        key = risk_aversion, interest, horizon
-        if key not in self._integrals:
-            self._integrals[key] = self._integrate(*key)
-        return self._integrals[key](left)
+    @cached_property
+    def _offsets(self) -> Numbers:
+        """h of the time left, for each case: one integration over the horizon serves every t."""
+        integrate = np.vectorize(self._integrate, otypes=[object])
+        return integrate(self.risk_aversion, self.interest, self.horizon)
 
     def _integrate(
         self, risk_aversion: float, interest: float, horizon: float
@@ -141,9 +140,6 @@ class UtilitySolution:
             outgo = model.intensity * (aversion * saddle.premium + saddle.cost)
             return outgo - model.premium_rate * aversion
 
-        if not interest:
-            constant = rate(0.0)
-            return lambda left: constant * left
         # The relative error of the value is the absolute error of h.
         scale = horizon * (abs(rate(horizon)) + model.premium_rate * risk_aversion)
         return antiderivative(rate, horizon, np.clip(1e-10, 1e-12 * scale, 1e-10 * scale))
