@@ -134,8 +134,7 @@ class Model:
         price = loaded(excess.mean, excess.variance, *loadings)
         risk = np.minimum(retention, quantile) + price
         if measure == "CTE":
-            levels, position = np.unique(quantile, return_inverse=True)
-            layer = law.excess(levels).mean[position].reshape(np.shape(quantile)) - excess.mean
+            layer = law.excess(np.asarray(quantile)).mean - excess.mean
             risk = risk + np.where(retention > quantile, layer / alpha, 0)
         return risk, price
 
