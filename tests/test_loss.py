@@ -164,3 +164,7 @@ def test_mixture_keeps_moments_and_heavy_tails():
     assert loss.std**2 + loss.mean**2 == pytest.approx(0.95 * 5 + 0.05 * tail.moment(2), rel=1e-6)
     assert_allclose(loss.var([0.01, 1e-4, 1e-6]), tail.isf([0.2, 2e-3, 2e-5]), rtol=1e-2)
     assert Loss.mixture([[1, 3], stats.genpareto(0.6, 10, 7)], [0.95, 0.05]).std == np.inf
+
+
+def test_a_layer_whose_chance_underflows_has_an_exponential_price_of_zero():
+    assert Premium(exponent=0.1).price(Loss(stats.expon()).layer(800, 1)) == 0

@@ -121,7 +121,8 @@ class Panels:
     ) -> tuple[Array, Array]:
         """Points and log-probabilities, without the panels that cannot matter."""
         z, log_masses = self._points[:, ORDER // 2], self._log_masses[:, ORDER // 2]
-        size = log_masses + tilt * z + 2 * np.log1p(z * (growth + 1 / self.at_knots.mean[0]))
+        mean = max(self.at_knots.mean[0], 1e-200)  # that of a remote layer underflows
+        size = log_masses + tilt * z + 2 * np.log1p(z * (growth + 1 / mean))
         count = min(int(np.flatnonzero(size > min(size.max() - 40, -60))[-1]) + 2, z.size)
         points, logs = self._points[:count], self._log_masses[:count]
         if cuts := sorted(
