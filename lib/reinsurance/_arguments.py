@@ -99,6 +99,13 @@ def choice(name: str, value: str, options: Sequence[str]) -> str:
     raise ValueError(f"{name} must be {' or '.join(map(repr, options))}; got {value!r}")
 
 
+def risk_measure(value: str) -> str:
+    """Return "VaR" or "CTE", from either in any case. "TVaR" is another name for the CTE."""
+    if isinstance(value, str) and value.lower() == "tvar":
+        return "CTE"
+    return choice("measure", value, ("VaR", "CTE"))
+
+
 def plain(array: ArrayLike) -> Numbers:
     """Turn a 0-d result into a Python scalar."""
     array = np.asarray(array)

@@ -114,3 +114,10 @@ def test_simulation_agrees(retention, measure):
     estimate = check.simulate(EXPONENTIAL, premium, retention, measure, 0.05)
     assert estimate.covers(risk)
     assert not estimate.covers(1.03 * risk)
+
+
+@pytest.mark.parametrize("name", ["TVaR", "tvar"])
+def test_tvar_is_another_name_for_the_cte(name):
+    model = stop_loss.Model(stats.expon(scale=10), Premium(variance_loading=2))
+    assert model.risk(60, name) == model.risk(60, "CTE") > model.risk(60, "VaR")
+    assert model.optimize(name).risk == model.optimize("CTE").risk > model.optimize("VaR").risk

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Array, Numbers, choice, numbers, plain
+from .._arguments import Array, Numbers, numbers, plain, risk_measure
 from ..loss import Loss, LossLike, as_loss
 from ..loss.law import Excess
 from ..premium import Premium, check_premium, loaded
@@ -86,7 +86,7 @@ class Model:
     def risk(self, retention: ArrayLike, measure: str = "VaR", alpha: ArrayLike = 0.01) -> Numbers:
         """The VaR (2.4) or CTE (3.5) of the total cost; alpha is the tail probability."""
         retention = numbers("retention", retention, at_least=0, finite=False)
-        measure = choice("measure", measure, ("VaR", "CTE"))
+        measure = risk_measure(measure)
         quantile = self.loss.var(alpha)
         return plain(self._risk(retention, measure, np.asarray(alpha), quantile, self._loadings)[0])
 
@@ -97,7 +97,7 @@ class Model:
 
     def optimize(self, measure: str = "VaR", alpha: ArrayLike = 0.01) -> Optimum:
         """The global minimum of `risk` over retentions from 0 to ``inf``."""
-        measure = choice("measure", measure, ("VaR", "CTE"))
+        measure = risk_measure(measure)
         arrays = np.broadcast_arrays(self.loss.var(alpha), np.asarray(alpha), *self._loadings)
         quantile, alpha, *loadings = (array.ravel() for array in arrays)
         count = quantile.size
