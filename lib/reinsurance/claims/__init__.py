@@ -1,5 +1,6 @@
 """Read claim amounts and dates from text and xlsx files, and from DataFrames."""
 
-from ._reader import Claims, read_claims
+from ._claims import Claims
+from ._reader import read_claims
 
 __all__ = ["Claims", "read_claims"]

@@ -2,15 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
 from .._arguments import warn
 from . import _amounts, _columns, _dates, _layout, _meaning, _payments, _text, _totals
+from ._claims import Claims
 from ._frame import read_frame
 from ._questions import ask_once
 from ._table import Question, Settings, Table, check_limit
@@ -20,31 +18,6 @@ MAX_FILE_BYTES = 100_000_000
 Column = str | int
 _FLAG = (True, False)
 _ALLOWED = {"decimal": (".", ","), "dayfirst": _FLAG, "totals": _FLAG, "repeated": _FLAG}
-
-
-@dataclass(frozen=True, eq=False)
-class Claims:
-    """The claims in a file, in file order.
-
-    Attributes
-    ----------
-    amounts
-        Finite and not negative, in the file's own unit.
-    dates
-        One for each amount, or None. A longer period is given as its first day.
-    notes
-        The rows that were passed over and the choices that were made.
-    warnings
-        Empty, or one message with every doubt about what the rows mean.
-    source
-        The columns and rows that were used, in words.
-    """
-
-    amounts: NDArray[np.float64]
-    dates: NDArray[np.datetime64] | None = None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    source: tuple[str, ...] = ()
 
 
 def read_claims(
