@@ -18,7 +18,7 @@ import pytest
 from places import HISTORIES, SITE
 from recordings import FIGURES, contents, each_chapter
 from reinsurance.report.edits import assigned_names
-from reinsurance.report.ledger import _read
+from reinsurance.report.printed import read_rows
 from running import Cell, Session, code_cells, with_change
 
 PLANS = Path(__file__).with_name("inputs")
@@ -124,7 +124,7 @@ def test_a_changed_input_gives_no_traceback_and_no_false_sentence(name, change):
 def test_any_other_edit_withdraws_the_verdict_until_the_chapter_is_rerun(paper):
     """The reader then reruns in the live notebook, where the cells have left their variables."""
     chapter = load(paper)
-    assert chapter.cells[chapter.papers_inputs].inputs == set(_read(f"inputs/{paper}"))
+    assert chapter.cells[chapter.papers_inputs].inputs == set(read_rows(f"inputs/{paper}"))
     after = chapter.run_from(chapter.papers_inputs, then=[Cell("a_name_of_my_own = 1", set())])
     assert "This notebook was edited" in after.verdict[-1]
     assert not re.findall(rf".{{0,200}}(?:{FALSE_SENTENCE})", after.text)

@@ -11,11 +11,13 @@ from importlib.resources import files
 
 from IPython import get_ipython
 
+_FINGERPRINT_LENGTH = 12  # hexadecimal digits: enough to tell a few hundred cells apart
+
 
 def fingerprint(code: str) -> str:
     """A short digest of a cell, whatever its blank lines and line endings."""
     lines = [line.rstrip() for line in code.splitlines() if line.strip()]
-    return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:12]
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:_FINGERPRINT_LENGTH]
 
 
 def assigned_names(code: str) -> set[str] | None:
@@ -29,7 +31,8 @@ def assigned_names(code: str) -> set[str] | None:
         if not isinstance(statement, ast.Assign):
             return None
         for target in statement.targets:
-            for part in target.elts if isinstance(target, ast.Tuple) else [target]:
+            parts = target.elts if isinstance(target, ast.Tuple) else [target]
+            for part in parts:
                 if not isinstance(part, ast.Name):
                     return None
                 names.add(part.id)

@@ -48,11 +48,12 @@ def cell_code() -> str:
     if shell is None:
         return ""
     code = shell.history_manager.input_hist_raw[-1]
-    helpers = [
-        inspect.getsource(shell.user_ns[name])
-        for name in sorted(set(re.findall(r"\bplot_\w+(?=\()", code)))
-        if f"def {name}(" not in code and inspect.isfunction(shell.user_ns.get(name))
-    ]
+    called = set(re.findall(r"\bplot_\w+(?=\()", code))
+    helpers = []
+    for name in sorted(called):
+        function = shell.user_ns.get(name)
+        if inspect.isfunction(function) and f"def {name}(" not in code:
+            helpers.append(inspect.getsource(function))
     return "\n\n".join([*helpers, code])
 
 

@@ -5,7 +5,7 @@ Draw with `Axes.plot`, `mark`, `rule` and `heat_map` alone: the numbers are read
 
 import base64
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from string import ascii_lowercase
 from typing import Any
 
@@ -16,9 +16,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from .._arguments import Array
 from . import exhibits
-from .tables import lead, plain, to_csv
+from .plotted import digest, numbers_as_csv
+from .tables import lead, plain
 
 # Colours from the palette of Okabe and Ito; the dashes tell the curves apart in grey print.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000"]
@@ -38,20 +38,28 @@ _STYLE: Any = {
     "svg.hashsalt": "reinsurance",  # fixed ids, so that two builds give the same bytes
 }
 _DPI = 200
+_PIXELS_AN_INCH = 100  # as a notebook shows the picture
 COLUMN = 4.2  # inches; in a journal's column of 3.4 the smallest text is then 6.5 points
+_ONE_PANEL_WIDTH = 5.6
+_PAGE_WIDTH = 6.6
+_SMALL_TEXT = 8  # points
+_LABEL_GAP = 2  # points between a rule and its name
+_PALE_SHADES = 1.6  # shades run to 1, so the darkest leaves black digits legible
+_WHOLE_NUMBERS_FROM = 100  # in a heat map, whose cells have no room for more digits
 
 
 def new_figure(
     *panels: tuple[str, str], height: float = 3.2, rows: int = 1, width: float | None = None
 ) -> tuple[Any, ...]:
     """A figure and its axes, row by row. Each panel is given as (x label, y label)."""
-    width = width or (6.6 if len(panels) > 1 else 5.6)
+    several = len(panels) > 1
+    width = width or (_PAGE_WIDTH if several else _ONE_PANEL_WIDTH)
     mpl.rcParams.update(_STYLE)
     figure = Figure(figsize=(width, height), layout="constrained")
-    axes = figure.subplots(rows, len(panels) // rows, squeeze=False).ravel()
+    axes = figure.subplots(nrows=rows, ncols=len(panels) // rows, squeeze=False).ravel()
     for letter, ax, (x_label, y_label) in zip(ascii_lowercase, axes, panels, strict=False):
         ax.set(xlabel=x_label, ylabel=y_label)
-        if len(panels) > 1:
+        if several:
             ax.set_title(f"({letter})", loc="left", fontsize=9)
     return figure, *axes
 
@@ -68,16 +76,18 @@ def rule(
     """A thin reference line, named at one end; a single x or y is repeated."""
     xs, ys = np.broadcast_arrays(x, y)
     ax.plot(xs, ys, color="0.4", linestyle="-", linewidth=0.7, label=f"_{label}", zorder=1)
-    end, upright = (-1 if align == "right" else 0), xs[0] == xs[-1]
+    end = -1 if align == "right" else 0
+    upright = xs[0] == xs[-1]
+    hangs = under or (upright and align == "right")
     ax.annotate(
         label,
-        (xs[end], ys[end]),
-        (-2, -2 if under else 2),
+        xy=(xs[end], ys[end]),
+        xytext=(-_LABEL_GAP, -_LABEL_GAP if under else _LABEL_GAP),
         textcoords="offset points",
         rotation=90 if upright else 0,
         ha="right" if upright else align,
-        va="top" if under or (upright and end) else "bottom",
-        fontsize=8,
+        va="top" if hangs else "bottom",
+        fontsize=_SMALL_TEXT,
         color="0.25",
     )
 
@@ -93,13 +103,15 @@ def heat_map(
     """A grid of numbers in the given format, shaded over a range; the first row is the lowest."""
     grid = np.asarray(values, dtype=float)
     shades = np.sqrt(np.interp(grid, shading, [0, 1]))
-    ax.pcolormesh(shades, cmap="Oranges", vmin=0, vmax=1.6, edgecolors="white", linewidth=1)
+    ax.pcolormesh(
+        shades, cmap="Oranges", vmin=0, vmax=_PALE_SHADES, edgecolors="white", linewidth=1
+    )
     for (i, j), value in np.ndenumerate(grid):
-        text = format(value, form if abs(value) < 100 else ".0f")
-        ax.text(j + 0.5, i + 0.5, text, ha="center", va="center", fontsize=8)
+        text = format(value, form if abs(value) < _WHOLE_NUMBERS_FROM else ".0f")
+        ax.text(j + 0.5, i + 0.5, text, ha="center", va="center", fontsize=_SMALL_TEXT)
     ax.set_xticks(np.arange(len(x)) + 0.5, [f"{value:g}" for value in x])
     ax.set_yticks(np.arange(len(rows)) + 0.5, rows)
-    ax.tick_params(length=0, labelsize=8)
+    ax.tick_params(length=0, labelsize=_SMALL_TEXT)
     ax.spines[:].set_visible(False)
     ax.autoscale(False)
     for label, row in zip(rows, grid, strict=True):  # unseen, for the exported numbers
@@ -122,37 +134,49 @@ def show_figure(
     """
     if papers_panel and exhibits.building():
         panel_caption = panel_caption or caption
-        _save(papers_panel, f"{name}-paper", panel_caption, _finish(papers_panel, panel_caption))
-    publish_figure(figure, name, caption, alt, {"kind": "figure", "panel": bool(papers_panel)})
+        png = _finish(papers_panel, panel_caption)
+        _save(papers_panel, f"{name}-paper", panel_caption, png)
+    description = {"kind": "figure", "panel": bool(papers_panel)}
+    publish_figure(figure, name, caption, alt, description)
 
 
 def publish_figure(
     figure: Figure, name: str, caption: str, alt: str, description: dict[str, Any], record: str = ""
 ) -> None:
     """Render and publish a figure. `record` joins the numbers that nbval compares."""
-    caption, alt = (" ".join(text.split()) for text in (caption, alt))
+    caption = " ".join(caption.split())
+    alt = " ".join(alt.split())
     png = _finish(figure, caption)
     if exhibits.building():
         _save(figure, name, caption, png)
+    width = figure.get_figwidth()
     image = {
         # nbval ignores the image and compares this text, which is what guards the figure.
         "data": {
             "image/png": base64.b64encode(png).decode(),
-            "text/plain": f"{name}\n{_digest(figure)}{record}",
+            "text/plain": f"{name}\n{digest(figure)}{record}",
         },
-        "metadata": {"image/png": {"width": round(100 * figure.get_figwidth()), "alt": alt}},
+        "metadata": {"image/png": {"width": round(_PIXELS_AN_INCH * width), "alt": alt}},
     }
-    description = {**description, "caption": caption, "alt": alt, "code": exhibits.cell_code()}
-    description["narrow"] = bool(figure.get_figwidth() <= COLUMN)
+    description = {
+        **description,
+        "caption": caption,
+        "alt": alt,
+        "code": exhibits.cell_code(),
+        "narrow": bool(width <= COLUMN),
+    }
     exhibits.publish(name, [image, exhibits.markdown(caption)], description)
 
 
 def _finish(figure: Figure, caption: str) -> bytes:
     """Add the legends, and lay the figure out once for all formats; return it as a PNG."""
     for ax in figure.axes:
-        if ax.get_legend_handles_labels()[1] and not (ax.get_legend() or figure.legends):
+        _, labels = ax.get_legend_handles_labels()
+        has_legend = ax.get_legend() or figure.legends
+        if labels and not has_legend:
             ax.legend()
-    if engine := figure.get_layout_engine():
+    engine = figure.get_layout_engine()
+    if engine:
         engine.execute(figure)
         figure.set_layout_engine(None)
     return _render(figure, "png", caption)
@@ -162,11 +186,12 @@ def _save(figure: Figure, name: str, caption: str, png: bytes) -> None:
     exhibits.save(f"figures/{name}.png", png)
     for extension in ("svg", "pdf"):
         exhibits.save(f"figures/{name}.{extension}", _render(figure, extension, caption))
-    exhibits.save(f"figures/{name}.csv", _numbers_as_csv(figure, caption))
+    exhibits.save(f"figures/{name}.csv", numbers_as_csv(figure, caption))
 
 
 def _render(figure: Figure, extension: str, caption: str) -> bytes:
-    title, text = plain(lead(caption)), plain(caption)
+    title = plain(lead(caption))
+    text = plain(caption)
     metadata = {  # with no date, so that two builds give the same bytes
         "svg": {"Title": title, "Description": text, "Date": None},
         "pdf": {"Title": title, "Subject": text, "CreationDate": None},
@@ -175,36 +200,3 @@ def _render(figure: Figure, extension: str, caption: str) -> bytes:
     stream = io.BytesIO()
     figure.savefig(stream, format=extension, dpi=_DPI, metadata=metadata[extension])
     return stream.getvalue()
-
-
-def _series(figure: Figure) -> Iterator[tuple[str, Axes, str, Array]]:
-    for letter, ax in zip(ascii_lowercase, figure.axes, strict=False):
-        for line in ax.lines:
-            points = np.asarray(line.get_xydata())
-            yield letter, ax, str(line.get_label()).lstrip("_"), points[np.isfinite(points).all(1)]
-
-
-def _numbers_as_csv(figure: Figure, caption: str) -> str:
-    """A row for each point. The caption stands once, in the first."""
-    rows = [
-        [panel, label, f"{x:.10g}", f"{y:.10g}", ax.get_xlabel(), ax.get_ylabel(), ""]
-        for panel, ax, label, points in _series(figure)
-        for x, y in points
-    ]
-    if rows:
-        rows[0][-1] = plain(caption)
-    return to_csv([["panel", "series", "x", "y", "x_label", "y_label", "caption"], *rows])
-
-
-def _digest(figure: Figure) -> str:
-    """For each line, five of its points and the mean of all, rounded clear of machine noise."""
-    lines = []
-    for panel, _, label, points in _series(figure):
-        lines.append(f"({panel}) {label}: {len(points)} points")
-        for axis, values in zip("xy", points.T, strict=True):
-            if values.size:
-                picks = np.unique(np.linspace(0, values.size - 1, 5).astype(int))
-                floor = 1e-12 * np.abs(values).max()
-                shown = [f"{v * (abs(v) > floor) + 0:.6g}" for v in (*values[picks], values.mean())]
-                lines.append(f"  {axis}: {' '.join(shown[:-1])}; mean {shown[-1]}")
-    return "\n".join(lines)

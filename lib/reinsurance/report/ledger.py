@@ -4,12 +4,10 @@ The build of the book is strict: every printed row must be recomputed, and no ot
 notebook may be older or newer than the library's rows, so there the score only reports the gap.
 """
 
-import csv
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
-from importlib.resources import files
+from dataclasses import asdict, replace
 from inspect import cleandoc
 from typing import Any
 
@@ -17,46 +15,18 @@ import numpy as np
 
 from . import exhibits
 from .edits import Watch
+from .printed import PAPERS, Row, published, read_rows
 from .prose import Opening, guarded, say
+from .score import Score, count, gaps
 from .tables import Marked, Minor, show_table
 from .verdicts import VERDICTS, Severity, decimals_of, matches, spell, trend
 
-__all__ = ["VERDICTS", "Ledger", "Row", "Severity", "matches", "published", "trend"]
+__all__ = ["PAPERS", "VERDICTS", "Ledger", "Row", "Severity", "matches", "published", "trend"]
 
-PAPERS = {
-    "yang-wu-2016": "Yang & Wu",
-    "yang-liang-zhang-2016": "Yang, Liang & Zhang",
-    "wang-rong": "Wang & Rong",
-    "meng-wei-zhou": "Meng, Wei & Zhou",
-}
 _EDITED = """**This notebook was edited, so it gives no verdict on the paper.** The results follow
 your code, and the text still describes the paper. For the verdict, undo the edits and run all the
 cells from the first."""
 _CONTRADICTED = "*A sentence on the paper is left out here, as these results do not bear it out.*"
-
-
-@dataclass(frozen=True)
-class Row:
-    """One line of `ledger.csv`."""
-
-    id: str
-    paper: str
-    location: str
-    quantity: str
-    printed: str
-    recomputed: str = ""
-    verdict: str = ""
-    erratum: str = ""
-
-
-def _read(paper: str) -> dict[str, Row]:
-    text = files("reinsurance.data").joinpath(f"printed/{paper}.csv").read_text("utf-8")
-    return {r["id"]: Row(paper=paper, **r) for r in csv.DictReader(text.splitlines())}
-
-
-def published(id: str) -> Row:
-    """A figure printed by a source other than the four papers, to compare against."""
-    return _read("others/published")[id]
 
 
 class Ledger:
@@ -76,8 +46,9 @@ class Ledger:
         watch_edits: bool = False,
     ) -> None:
         self.paper = paper
-        self._rows = _read(paper)
-        self._causes, self._restated = dict(causes or {}), set(restated)
+        self._rows = read_rows(paper)
+        self._causes = dict(causes or {})
+        self._restated = set(restated)
         self._reconstructed: dict[str, str] = {}
         self._errata: dict[str, dict[str, Any]] = {}
         self._opening: Opening | None = None
@@ -97,10 +68,8 @@ class Ledger:
 
     def confirm_inputs(self, values: Mapping[str, Any]) -> None:
         """Start afresh, and give no verdict unless the values of these names are the paper's."""
-        stated = _read(f"inputs/{self.paper}")
-        given = {n: [f"{x:.9g}" for x in np.ravel(values[n])] for n in stated if n in values}
-        changed = ", ".join(f"`{n}`" for n in given if given[n] != stated[n].printed.split())
-        self._rows = _read(self.paper)
+        changed = ", ".join(f"`{name}`" for name in _changed_inputs(self.paper, values))
+        self._rows = read_rows(self.paper)
         self._judging = True
         if changed:
             notice = f"""**These are no longer the paper's inputs: you changed {changed}.** The
@@ -137,20 +106,13 @@ class Ledger:
         """
         if id not in self._rows and exhibits.building():
             raise ValueError(f"data/printed/{self.paper}.csv has no row {id}")
-        row = self._rows.get(id, Row(id, self.paper, "not in this ledger", id, ""))
-        verdict, self._reconstructed[id] = "differs", ""
-        if not (row.printed and self.judging):
-            verdict, erratum = "", ""
-        elif matches(value, row.printed):
-            verdict, erratum = "agrees", ""
-        else:
-            for cause, reconstructed in (reconstructions or {}).items():
-                if matches(reconstructed, row.printed):
-                    verdict, erratum = "explained", cause
-                    self._reconstructed[id] = spell(reconstructed, row.printed)
-                    break
-        recomputed = spell(value, row.printed)
-        self._rows[id] = replace(row, recomputed=recomputed, verdict=verdict, erratum=erratum)
+        unknown = Row(id, self.paper, location="not in this ledger", quantity=id, printed="")
+        row = self._rows.get(id, unknown)
+        row = replace(row, recomputed=spell(value, row.printed), verdict="", erratum="")
+        self._reconstructed[id] = ""
+        if row.printed and self.judging:
+            row = self._judged(row, value, reconstructions or {}, erratum)
+        self._rows[id] = row
 
     def check_all(self, prefix: str, values: Mapping[str, Any], erratum: str = "") -> None:
         """`check` several rows, each named by what follows the prefix."""
@@ -160,8 +122,10 @@ class Ledger:
     def cell(self, id: str) -> str:
         """The printed text if it agrees, and otherwise "printed → recomputed"."""
         row = self._shown(self._rows[id])
-        if row.verdict in ("agrees", ""):
-            return (row.printed or row.recomputed) if self.judging else row.recomputed
+        if not self.judging:
+            return row.recomputed
+        if not row.disputed:
+            return row.printed or row.recomputed
         numeric = decimals_of(row.recomputed) is not None
         ours = f"{float(row.recomputed):.2f}" if numeric else row.recomputed
         return self._graded(row, f"{row.printed} → {ours}")
@@ -200,7 +164,8 @@ class Ledger:
             "Reconstructed": [self._reconstructed[row.id] if row.verdict else "" for row in rows],
             "Verdict": [self._verdict_with_cause(row) for row in rows],
         }
-        columns = {title: cells for title, cells in columns.items() if any(cells) or empty_columns}
+        if not empty_columns:
+            columns = {title: cells for title, cells in columns.items() if any(cells)}
         body = zip(*columns.values(), strict=True)
         show_table(f"{self.paper}-{name}", caption, list(columns), body, folded=folded)
 
@@ -229,27 +194,37 @@ class Ledger:
         if self.judging and self._refuses(holds):
             self._withdraw("**These results differ from the book's, so there is no verdict.**")
         if not self.judging:
-            return say("There is no verdict, as this is no longer the chapter as published.")
-        headline, score = " ".join(headline.split()), self._score()
-        sentences = self._in_words(score)
+            say("There is no verdict, as this is no longer the chapter as published.")
+            return
+        headline = " ".join(headline.split())
+        score = count(self.rows(), self._restated, self._matters)
+        sentences = " ".join([score.in_words(), *gaps(self.rows())])
         if exhibits.building():
             self._check_complete()
-            record = {
-                "headline": headline,
-                "score": score,
-                "count": sentences,
-                "rows": [asdict(row) for row in self.rows()],
-                "errata": [{**e, "rows": self.cited(id)} for id, e in self._errata.items()],
-            }
-            exhibits.save(f"ledgers/{self.paper}.json", json.dumps(record))
+            self._save(headline, score, sentences)
         verdict = f"**{headline}**\n\n{guarded(detail, holds)}\n\n{sentences}"
         summary = guarded(f"{headline} {sentences}", holds)
-        (self._opening or Opening("verdict")).fill(verdict, summary)
+        self._announce(verdict, summary)
+
+    def _judged(
+        self, row: Row, value: Any, reconstructions: Mapping[str, Any], erratum: str
+    ) -> Row:
+        if matches(value, row.printed):
+            return replace(row, verdict="agrees")
+        for cause, reconstructed in reconstructions.items():
+            if matches(reconstructed, row.printed):
+                self._reconstructed[row.id] = spell(reconstructed, row.printed)
+                return replace(row, verdict="explained", erratum=cause)
+        return replace(row, verdict="differs", erratum=erratum)
+
+    def _announce(self, text: str, summary: str) -> None:
+        opening = self._opening or Opening("verdict")
+        opening.fill(text, summary)
 
     def _withdraw(self, notice: str) -> None:
         self._judging = False
-        notice = guarded(notice, holds=not exhibits.building())
-        (self._opening or Opening("verdict")).fill(notice, notice)
+        notice = guarded(notice, holds=not exhibits.building())  # the build stops here
+        self._announce(notice, summary=notice)
 
     def _refuses(self, holds: object) -> bool:
         """Whether a sentence is false, and must not be shown even with a flag."""
@@ -276,46 +251,37 @@ class Ledger:
         return Marked(text) if self._matters(row) else Minor(text)
 
     def _verdict_with_cause(self, row: Row) -> str:
-        if row.verdict in ("agrees", ""):
+        if not row.disputed:
             return row.verdict
         cause = row.erratum.partition("-")[2]
         return self._graded(row, f"{row.verdict} ({cause})" if cause else row.verdict)
 
-    def _score(self) -> dict[str, int]:
-        checked = [row for row in self.rows() if row.verdict]
-        restated = [r for r in checked if r.id in self._restated and r.verdict == "agrees"]
-        disputed = [row for row in checked if row.verdict != "agrees"]
-        weighty = [row for row in disputed if self._matters(row)]
-        return {
-            "checked": len(checked) - len(restated),
-            "agree": len(checked) - len(restated) - len(disputed),
-            "minor": len(disputed) - len(weighty),
-            "weighty": len(weighty),
-            "causes": len({row.erratum for row in weighty}),
-            "restated": len(restated),
-        }
-
-    def _in_words(self, score: dict[str, int]) -> str:
-        checked, minor, weighty = score["checked"], score["minor"], score["weighty"]
-        agreed = "all of them" if score["agree"] == checked else score["agree"]
-        text = f"We checked {checked} of the paper's numbers and statements, and confirm {agreed}."
-        if minor:
-            subject = "One other differs" if minor == 1 else f"Another {minor} differ"
-            text += f" {subject} only by rounding or a slip of the pen."
-        if weighty == 1:
-            text += " For one we reach a different answer."
-        elif weighty:
-            causes = "a single cause" if score["causes"] == 1 else f"{score['causes']} causes"
-            text += f" For {weighty} we reach a different answer, which we trace to {causes}."
-        if new := [row.id for row in self.rows() if not row.recomputed]:
-            text += f" This notebook does not recompute {len(new)} of the library's rows."
-        if gone := [row.id for row in self.rows() if not row.printed]:
-            text += f" The library has no printed value for {', '.join(gone)}."
-        return text
-
     def _check_complete(self) -> None:
-        if forgotten := [row.id for row in self.rows() if not row.verdict]:
+        forgotten = [row.id for row in self.rows() if not row.verdict]
+        if forgotten:
             raise ValueError(f"no cell recomputes these printed rows: {', '.join(forgotten)}")
-        disputed = [row for row in self.rows() if row.verdict != "agrees"]
-        if bare := [row.id for row in disputed if row.erratum not in self._errata]:
+        bare = [row.id for row in self.rows() if row.disputed and row.erratum not in self._errata]
+        if bare:
             raise ValueError(f"these rows disagree and cite no erratum: {', '.join(bare)}")
+
+    def _save(self, headline: str, score: Score, sentences: str) -> None:
+        """Leave all that the site's summaries say of this paper."""
+        record = {
+            "headline": headline,
+            "score": asdict(score),
+            "count": sentences,
+            "rows": [asdict(row) for row in self.rows()],
+            "errata": [{**erratum, "rows": self.cited(id)} for id, erratum in self._errata.items()],
+        }
+        exhibits.save(f"ledgers/{self.paper}.json", json.dumps(record))
+
+
+def _changed_inputs(paper: str, values: Mapping[str, Any]) -> list[str]:
+    """The names among `values` for which the paper states another value."""
+    changed = []
+    for name, stated in read_rows(f"inputs/{paper}").items():
+        if name in values:
+            given = [f"{number:.9g}" for number in np.ravel(values[name])]
+            if given != stated.printed.split():
+                changed.append(name)
+    return changed

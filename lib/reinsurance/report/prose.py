@@ -13,6 +13,12 @@ from .exhibits import building, save
 
 Step = TypeVar("Step")
 
+_QUIET_SECONDS = 1  # quicker work needs no count
+_SECONDS_BETWEEN_COUNTS = 0.2
+_WRAPPED_LINE = re.compile(r"(?<!\n)\n(?!\n|- ) *")  # a break that starts no paragraph or item
+_MARKUP = re.compile(r"[\\`*_\[\]<>|$&~{]")
+_LEAST_SHARE_SHOWN = 1e-5
+
 
 def say(text: str, *, holds: object = True) -> None:
     """Show Markdown. `holds` is the computed condition on which its wording rests."""
@@ -36,7 +42,7 @@ class Opening:
 
     def conclude(self, headline: str, detail: str, *, holds: object = True) -> None:
         """Fill the place with a headline, which the front page can quote, and its detail."""
-        headline = guarded(headline, True)
+        headline = guarded(headline, holds=True)
         self.fill(f"**{headline}**\n\n{guarded(detail, holds)}", headline)
         if building():
             save(f"headlines/{self._what}.md", headline)
@@ -51,21 +57,23 @@ def share(**texts: object) -> None:
 
 def progress(steps: Sequence[Step], what: str = "Working") -> Iterator[Step]:
     """Yield the steps. After a second, a line counts them; it goes when they are done."""
-    line, start = display({"text/markdown": ""}, raw=True, display_id=True), time.monotonic()
-    shown = start
+    line = display({"text/markdown": ""}, raw=True, display_id=True)
+    next_count = time.monotonic() + _QUIET_SECONDS
+    counted = False
     for done, step in enumerate(steps):
-        if line and time.monotonic() > shown + (1 if shown == start else 0.2):
+        if line and time.monotonic() > next_count:
             line.update({"text/markdown": f"*{what}: {done} of {len(steps)}*"}, raw=True)
-            shown = time.monotonic()
+            next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+            counted = True
         yield step
-    if line and shown > start:
+    if counted:
         line.update({"text/markdown": ""}, raw=True)
 
 
 def guarded(text: str, holds: object) -> str:
     """The text, flagged if its condition is false. The book refuses to build with such a text."""
     # Unwrap lines, so that a number at the start of one cannot begin a list.
-    text = re.sub(r"(?<!\n)\n(?!\n|- ) *", " ", cleandoc(text).strip())
+    text = _WRAPPED_LINE.sub(" ", cleandoc(text).strip())
     if holds:
         return text
     if building():
@@ -75,24 +83,38 @@ def guarded(text: str, holds: object) -> str:
 
 def as_text(value: object) -> str:
     """Escape a value so that Markdown shows it as it is, never as markup or mathematics."""
-    text = re.sub(r"([\\`*_\[\]<>|$&~{])", r"\\\1", re.sub(r"[\r\n]+", " ", str(value)))
-    # JupyterLab looks for mathematics again after the escapes are gone, but not across a tag.
-    return re.sub(r"\\.", lambda m: f"<span>{m[0]}</span>" if m[0][1] in "$\\" else m[0], text)
+    one_line = re.sub(r"[\r\n]+", " ", str(value))
+    return _MARKUP.sub(_escaped, one_line)
+
+
+def _escaped(match: re.Match[str]) -> str:
+    character = match[0]
+    if character in "$\\":
+        # JupyterLab looks for mathematics again after the escapes are gone, but not across a tag.
+        return f"<span>\\{character}</span>"
+    return f"\\{character}"
 
 
 def significant(value: float, digits: int = 4) -> str:
     """A number in any unit, to so many significant digits, without an exponent."""
-    if not np.isfinite(value) or not value:
-        return {"inf": "∞", "-inf": "−∞", "nan": "none"}.get(str(float(value)), "0")
-    decimals = digits - 1 - int(np.floor(np.log10(abs(float(f"{value:.{digits}g}")))))
+    if np.isnan(value):
+        return "none"
+    if np.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if value == 0:
+        return "0"
+    rounded = float(f"{value:.{digits}g}")  # first, as 9.99996 gains a digit before the point
+    magnitude = int(np.floor(np.log10(abs(rounded))))
+    decimals = digits - 1 - magnitude
     return f"{round(float(value), decimals):,.{max(decimals, 0)}f}"
 
 
 def percent(share: float) -> str:
     """A chance or a return, with two significant digits at least and no false zero."""
-    if 0 < abs(share) < 1e-5:
-        return "below 0.001%"
-    return f"{significant(100 * share, 3 if abs(share) >= 0.1 else 2)}%"
+    if 0 < abs(share) < _LEAST_SHARE_SHOWN:
+        return f"below {_LEAST_SHARE_SHOWN:.3%}"
+    digits = 3 if abs(share) >= 0.1 else 2
+    return f"{significant(100 * share, digits)}%"
 
 
 def error_text(error: float, floor: float = 1e-9) -> str:

@@ -8,6 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 VERDICTS = ("agrees", "explained", "differs")
+_FLAT = 1e-10  # of the largest value: a smaller step is rounding noise
+_DECIMALS_OF_A_WHOLE_NUMBER = 2
+_EXTRA_DECIMALS = 2  # shown beyond the printed ones
+_TIE = 1 + 1e-9  # exactly half a unit matches, whichever way the last bit falls
 
 
 class Severity(Enum):
@@ -30,9 +34,15 @@ def trend(values: ArrayLike, axis: int = 0) -> str:
     array = np.asarray(values, dtype=float)
     if not (array.size and np.isfinite(array).all()):
         return "undefined"
-    steps, noise = np.diff(array, axis=axis), 1e-10 * np.abs(array).max()
-    up, down = bool(np.any(steps > noise)), bool(np.any(steps < -noise))
-    return "mixed" if up and down else "rises" if up else "falls" if down else "constant"
+    steps = np.diff(array, axis=axis)
+    noise = _FLAT * np.abs(array).max()
+    rises = np.any(steps > noise)
+    falls = np.any(steps < -noise)
+    if rises and falls:
+        return "mixed"
+    if rises:
+        return "rises"
+    return "falls" if falls else "constant"
 
 
 def decimals_of(printed: str) -> int | None:
@@ -46,10 +56,13 @@ def decimals_of(printed: str) -> int | None:
 def spell(value: Any, printed: str) -> str:
     """A recomputed value in the terms of the printed one, with two more digits."""
     if isinstance(value, bool | np.bool_):
-        return (("F", "T") if printed in ("T", "F") else ("fails", "holds"))[bool(value)]
+        if printed in ("T", "F"):
+            return "T" if value else "F"
+        return "holds" if value else "fails"
     if isinstance(value, str):
         return value
-    return f"{value:.{max(decimals_of(printed) or 0, 2) + 2}f}"
+    decimals = max(decimals_of(printed) or 0, _DECIMALS_OF_A_WHOLE_NUMBER)
+    return f"{value:.{decimals + _EXTRA_DECIMALS}f}"
 
 
 def matches(value: Any, printed: str) -> bool:
@@ -60,4 +73,5 @@ def matches(value: Any, printed: str) -> bool:
     decimals = decimals_of(printed)
     if decimals is None or isinstance(value, str | bool | np.bool_):
         return spell(value, printed) == printed
-    return bool(abs(value - float(printed)) <= 0.5 * 10.0 ** -(decimals or 2) * (1 + 1e-9))
+    last_digit = 10.0 ** -(decimals or _DECIMALS_OF_A_WHOLE_NUMBER)
+    return bool(abs(value - float(printed)) <= last_digit / 2 * _TIE)
