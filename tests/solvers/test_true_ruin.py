@@ -314,6 +314,6 @@ def test_grids_that_disagree_raise(monkeypatch):
         value, policy = solve(form, guess)
         return replace(value, start=value.start + 1e-4 * form.grid.size), policy
 
-    monkeypatch.setattr(true_ruin, "solve", drifting)
+    monkeypatch.setattr(true_ruin.search, "solve", drifting)
     with pytest.raises(RuntimeError, match="did not converge"):
         robust.Model(*CASES["plain"]).minimize_true_ruin("excess of loss")

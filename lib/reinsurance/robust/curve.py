@@ -13,6 +13,12 @@ from scipy.optimize import brentq
 from .._arguments import Array, Numbers
 from ..premium import Premium
 
+_MOST_STEPS = 200
+_LAST_STEP = 1e-8  # relative; Newton's method leaves an error of its square
+_ROUNDING = 1e-15
+_SHARP_BEND = 100  # the ratio of the slopes after and before it, from which a quadrature needs help
+_AROUND_BEND = -12, -4, 0, 2, 3, 4  # ceded amounts from its middle, in units of 1 / a
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -25,65 +31,81 @@ class Curve:
 
     def kept(self, ceded: Array) -> tuple[Array, Array]:
         """g(y) and its slope, ignoring the bound g >= 0."""
-        theta, gamma, a = _terms(self.premium)
-        alpha, ell = self.aversion, self.multiplier
         if self.jump:
-            damped = 2 * gamma * np.exp(-a * ceded)
-            # The constant comes first, so that its rounding cannot swallow a tiny claim.
-            kept = np.log1p(theta) - np.log1p(ell) + a * ceded
-            kept = kept + np.log1p(damped * ceded / (1 + theta))
-            slope = ((1 + theta) * a + damped) / (1 + theta + damped * ceded)
-            return kept / alpha, slope / alpha
+            return self._kept_with_jumps(ceded)
+        return self._kept_by_diffusion(ceded)
+
+    def _kept_with_jumps(self, ceded: Array) -> tuple[Array, Array]:
+        theta, gamma, a = _terms(self.premium)
+        damped = 2 * gamma * np.exp(-a * ceded)
+        # The constant comes first, so that its rounding cannot swallow a tiny claim.
+        kept = np.log1p(theta) - np.log1p(self.multiplier) + a * ceded
+        kept = kept + np.log1p(damped * ceded / (1 + theta))
+        slope = ((1 + theta) * a + damped) / (1 + theta + damped * ceded)
+        return kept / self.aversion, slope / self.aversion
+
+    def _kept_by_diffusion(self, ceded: Array) -> tuple[Array, Array]:
+        theta, gamma, a = _terms(self.premium)
         growth = (1 + theta) * np.expm1(a * ceded)
-        kept = theta - ell + growth + 2 * gamma * ceded
+        kept = theta - self.multiplier + growth + 2 * gamma * ceded
         slope = a * (1 + theta + growth) + 2 * gamma
-        return kept / (alpha * (1 + ell)), slope / (alpha * (1 + ell))
+        scale = self.aversion * (1 + self.multiplier)
+        return kept / scale, slope / scale
 
     def split(self, claims: Array) -> tuple[Array, Array, Array]:
         """The kept part, the ceded part, and the slope of g(y) at that point."""
-        theta, _, a = _terms(self.premium)
-        kept, slope = self.kept(np.zeros(()))
-        ceded = np.clip((claims - kept) / (1 + slope), 0, claims)
-        if a and not self.jump:
-            # g(y) is convex here; a start above the root, yet near it, converges from one side.
-            bound = np.log1p(self.multiplier) + np.log1p(self.aversion * claims) - np.log1p(theta)
-            ceded = np.clip(bound / a, 0, ceded)
-        for _ in range(200):
+        ceded = self._first_guess(claims)
+        for _ in range(_MOST_STEPS):
             kept, slope = self.kept(ceded)
-            improved = np.clip(ceded - (ceded + kept - claims) / (1 + slope), 0, claims)
-            converged = np.all(
-                np.abs(improved - ceded) <= 1e-8 * improved + 1e-15 * claims / (1 + slope)
-            )
-            ceded = improved
-            if converged:  # Newton's last step has squared the error
+            previous = ceded
+            ceded = np.clip(ceded - (ceded + kept - claims) / (1 + slope), 0, claims)
+            tolerance = _LAST_STEP * ceded + _ROUNDING * claims / (1 + slope)
+            if np.all(np.abs(ceded - previous) <= tolerance):
                 kept, slope = self.kept(ceded)
                 return np.clip(kept, 0, claims), ceded, slope
         raise RuntimeError("the retention curve did not converge")
+
+    def _first_guess(self, claims: Array) -> Array:
+        """The ceded part, were g(y) its tangent at zero."""
+        theta, _, a = _terms(self.premium)
+        kept, slope = self.kept(np.zeros(()))
+        ceded = np.clip((claims - kept) / (1 + slope), 0, claims)
+        if self.jump or not a:
+            return ceded
+        # g(y) is convex here; a start above the root, yet near it, converges from one side.
+        bound = np.log1p(self.multiplier) + np.log1p(self.aversion * claims) - np.log1p(theta)
+        return np.clip(bound / a, 0, ceded)
 
     def kink(self) -> float:
         """The claim size up to which a claim is kept whole (ℓ < θ) or ceded whole (ℓ > θ)."""
         theta, gamma, a = _terms(self.premium)
         gap = self.multiplier - theta
         if gap <= 0:
-            return float(self.kept(np.zeros(()))[0])
+            kept, _ = self.kept(np.zeros(()))
+            return float(kept)
         by_exponent = np.log1p(gap / (1 + theta)) / a if a else np.inf
-        bound = min(by_exponent, gap / (2 * gamma) if gamma else np.inf)
+        by_variance = gap / (2 * gamma) if gamma else np.inf
+        bound = min(by_exponent, by_variance)
         if not (a and gamma):
             return float(bound)
 
         def price_gap(y: float) -> float:
             return (1 + theta) * np.expm1(a * y) + 2 * gamma * y - gap
 
-        return brentq(price_gap, 0, 1.001 * bound, xtol=1e-15 * bound)
+        past_bound = 1.001 * bound  # where rounding cannot hide the change of sign
+        return brentq(price_gap, 0, past_bound, xtol=_ROUNDING * bound)
 
     def bend(self) -> list[float]:
         """Claim sizes around the turn from ceding most to keeping most, where that is sharp."""
         theta, gamma, a = _terms(self.premium)
         steepness = self.aversion * (1 + self.multiplier) + 2 * gamma
-        if self.jump or not 0 < 100 * a * (1 + theta) < steepness:
+        is_sharp = 0 < _SHARP_BEND * a * (1 + theta) < steepness
+        if self.jump or not is_sharp:
             return []
-        ceded = (np.log(steepness / (a * (1 + theta))) + np.array([-12, -4, 0, 2, 3, 4])) / a
-        return list(ceded + self.kept(ceded)[0])
+        middle = np.log(steepness / (a * (1 + theta)))
+        ceded = (middle + np.array(_AROUND_BEND)) / a
+        kept, _ = self.kept(ceded)
+        return list(ceded + kept)
 
 
 def jump_tilt(exponent: float, aversion: float) -> float:
@@ -92,4 +114,5 @@ def jump_tilt(exponent: float, aversion: float) -> float:
 
 
 def _terms(premium: Premium) -> tuple[float, float, float]:
+    """θ, γ and a."""
     return premium.mean_loading, premium.variance_loading, premium.exponent

@@ -5,18 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import check_field, choice, number, numbers, plain
-from ..loss import Loss, LossLike, as_loss
-from ..premium import NO_EXPONENT, Premium, check_premium
+from .._arguments import choice, numbers, plain
+from ..premium import NO_EXPONENT
 from .curve import jump_tilt
 from .decay import decay_rate
+from .inputs import Inputs
 from .saddle import Game
 from .solutions import AdjustmentSolution, RuinSolution, UtilitySolution
 from .true_ruin import FORMS, TrueRuinSolution, minimize_true_ruin
 
+_ROUNDING = 1e-12  # an income this close to a bound of (3.10) counts as on it
+
 
 @dataclass(frozen=True, eq=False, init=False)
-class Model:
+class Model(Inputs):
     """A compound Poisson portfolio, a reinsurer's price and a degree of distrust.
 
     Parameters
@@ -41,41 +43,16 @@ class Model:
     (1.127652, 0.149606, 1.8417)
     """
 
-    claims: Loss
-    premium: Premium
-    premium_rate: float
-    intensity: float = 1
-    ambiguity: float = 0
-
-    def __init__(
-        self,
-        claims: LossLike,
-        premium: Premium,
-        premium_rate: float,
-        intensity: float = 1,
-        ambiguity: float = 0,
-    ) -> None:
-        vars(self).update(claims=as_loss("claims", claims), premium=premium)
-        vars(self).update(premium_rate=premium_rate, intensity=intensity, ambiguity=ambiguity)
-        check_premium(self.premium, without="std_loading", paper="Meng, Wei & Zhou")
-        for term in ("mean_loading", "variance_loading", "exponent"):
-            number(term, getattr(self.premium, term))
-        check_field(self, "premium_rate", above=0)
-        check_field(self, "intensity", above=0)
-        check_field(self, "ambiguity", at_least=0)
-        self.premium.require_moments(self.claims)
-        if self.premium.exponent:  # nearly all of a huge claim is then kept
-            self.claims.require_moment(2, "a positive exponent")
-
     @property
     def full_cession_rate(self) -> float:
         """The premium rate for ceding every claim, which bounds c in (3.10). It may be ``inf``."""
-        premium, claims, a = self.premium, self.claims, self.premium.exponent
+        claims = self.claims
+        a = self.premium.exponent
         with np.errstate(over="ignore"):
             price = np.expm1(claims.log_mgf(a)) / a if a else claims.mean
-            price *= 1 + premium.mean_loading
-            if premium.variance_loading:
-                price += premium.variance_loading * (claims.std**2 + claims.mean**2)
+            price *= 1 + self.premium.mean_loading
+            if self.premium.variance_loading:
+                price += self.premium.variance_loading * (claims.std**2 + claims.mean**2)
             return float(self.intensity * price)
 
     def minimize_ruin(self, discount: ArrayLike = 0) -> RuinSolution:
@@ -86,8 +63,14 @@ class Model:
         """
         discount = numbers("discount", discount, at_least=0)
         self._check_income(discounted=bool(discount.all()))
-        results = np.vectorize(self._solve, otypes=[float] * 3)(False, discount)
-        return RuinSolution(self, *map(plain, results))
+        solve_each = np.vectorize(self._solve, otypes=[float, float, float])
+        rate, distortion, reinsurance_rate = solve_each(jump=False, discount=discount)
+        return RuinSolution(
+            model=self,
+            decay_rate=plain(rate),
+            distortion=plain(distortion),
+            reinsurance_rate=plain(reinsurance_rate),
+        )
 
     def maximize_adjustment_coefficient(self) -> AdjustmentSolution:
         """The treaty with the best Lundberg bound on ruin, for the true jumps.
@@ -105,7 +88,10 @@ class Model:
         self._check_income(discounted=False)
         if self.premium.exponent and not self.claims.law.tail.rate:
             raise ValueError(f"no treaty has an adjustment coefficient, as {NO_EXPONENT}")
-        return AdjustmentSolution(self, *self._solve(True, 0.0))
+        rate, distortion, reinsurance_rate = self._solve(jump=True, discount=0.0)
+        return AdjustmentSolution(
+            model=self, decay_rate=rate, distortion=distortion, reinsurance_rate=reinsurance_rate
+        )
 
     def minimize_true_ruin(self, form: str = "any") -> TrueRuinSolution:
         """Minimise the probability of ruin with real jumps, by a treaty that follows the surplus.
@@ -132,6 +118,7 @@ class Model:
         return minimize_true_ruin(self, form, guess)
 
     def _solve(self, jump: bool, discount: float) -> tuple[float, float, float]:
+        """The decay rate, the distortion and the reinsurance rate."""
         game = Game(self.claims, self.premium, self.ambiguity, jump)
         rate, saddle = decay_rate(game, self.premium_rate, self.intensity, discount)
         return float(rate), float(saddle.distortion), float(self.intensity * saddle.premium)
@@ -139,7 +126,7 @@ class Model:
     def _check_income(self, discounted: bool) -> None:
         least = 0.0 if discounted else self.intensity * self.claims.mean
         most = self.full_cession_rate
-        if not least * (1 + 1e-12) < self.premium_rate < most * (1 - 1e-12):
+        if not least * (1 + _ROUNDING) < self.premium_rate < most * (1 - _ROUNDING):
             raise ValueError(
                 f"premium_rate must satisfy (3.10): {least:g} < premium_rate < {most:g}; got "
                 f"{self.premium_rate:g}. At or below the expected claims ruin is certain; at or "
@@ -171,18 +158,26 @@ class Model:
         horizon = numbers("horizon", horizon, above=0)
         dynamics = choice("dynamics", dynamics, ("jump", "diffusion"))
         if dynamics == "jump":
-            self._check_tilt(np.max(risk_aversion * np.exp(np.maximum(interest, 0) * horizon)))
+            most_growth = np.exp(np.maximum(interest, 0) * horizon)
+            self._check_tilt(aversion=np.max(risk_aversion * most_growth))
         return UtilitySolution(
-            self, plain(risk_aversion), plain(interest), plain(horizon), dynamics
+            model=self,
+            risk_aversion=plain(risk_aversion),
+            interest=plain(interest),
+            horizon=plain(horizon),
+            dynamics=dynamics,
         )
 
     def _check_tilt(self, aversion: float) -> None:
-        a, tail = self.premium.exponent, self.claims.law.tail
+        a = self.premium.exponent
+        tail = self.claims.law.tail
         needed = jump_tilt(a, aversion)
-        if not tail.allows_exponent(needed):
-            lower = f"such moments are finite only below {tail.rate:g}: lower the exponent"
-            raise ValueError(
-                f"the claims have an infinite exponential moment E exp({needed:g} Z), which the "
-                f"jump model needs with exponent {a:g} and this risk_aversion; "
-                + (lower if tail.rate else NO_EXPONENT)
-            )
+        if tail.allows_exponent(needed):
+            return
+        advice = NO_EXPONENT
+        if tail.rate:
+            advice = f"such moments are finite only below {tail.rate:g}: lower the exponent"
+        raise ValueError(
+            f"the claims have an infinite exponential moment E exp({needed:g} Z), which the "
+            f"jump model needs with exponent {a:g} and this risk_aversion; {advice}"
+        )

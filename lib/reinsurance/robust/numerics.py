@@ -2,9 +2,20 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Chebyshev
+
+_MOST_STEPS = 300
+_ROOT_TOLERANCE = 1e-13
+_FIRST_REACH = 2.0  # the longest step; it doubles whenever it binds
+_LONGEST_REACH = 32
+_STALLING = 0.7  # steps that shrink more slowly than this give way to bisection
+_LARGEST_LOG = 700  # of a float
+
+_DEGREE = 14
+_MOST_PIECES = 2000
 
 
 def increasing_root(
@@ -15,21 +26,30 @@ def increasing_root(
     Newton's method with a bracket as a safeguard; SciPy's scalar solvers offer only one of the two.
     The function was last called at the root that is returned.
     """
-    low, high, x = -np.inf, ceiling, start
-    reach, last_step = 2.0, np.inf
-    for _ in range(300):
+    x = start
+    low, high = -np.inf, ceiling
+    reach = _FIRST_REACH
+    last_step = np.inf
+    for _ in range(_MOST_STEPS):
         value, slope = function(x)
-        low, high = (x, high) if value < 0 else (low, x)
+        if value < 0:
+            low = x
+        else:
+            high = x
         step = -value / slope if slope > 0 else -np.sign(value) * np.inf
-        if abs(step) < 1e-13 or high - low < 1e-13 * max(1, abs(x)):
+        if abs(step) < _ROOT_TOLERANCE or high - low < _ROOT_TOLERANCE * max(1, abs(x)):
             return x
+
         if abs(step) > reach:
-            step, reach = np.sign(step) * reach, min(2 * reach, 32)
-        stalling = abs(step) > 0.7 * last_step or not low < x + step < high
-        if stalling and np.isfinite(high - low):
+            step = np.sign(step) * reach
+            reach = min(2 * reach, _LONGEST_REACH)
+        is_stalling = abs(step) > _STALLING * last_step
+        is_inside = low < x + step < high
+        if (is_stalling or not is_inside) and np.isfinite(high - low):
             step = (low + high) / 2 - x
-        x, last_step = x + step, abs(step)
-        if abs(x) > 700:
+        x += step
+        last_step = abs(step)
+        if abs(x) > _LARGEST_LOG:
             break
     raise RuntimeError("the search for the robust optimum did not converge")
 
@@ -41,17 +61,37 @@ def antiderivative(
 
     SciPy's `quad` would start afresh for each point, and its ODE solvers step over a kink.
     """
-    pending, starts, total = [(0.0, stop)], [], 0.0
+    integrand = np.vectorize(function, otypes=[float])
+    pending = [(0.0, stop)]  # the leftmost comes last
+    starts = []
     pieces: list[Chebyshev] = []
+    total = 0.0
     while pending:
-        if len(pieces) + len(pending) > 2000:
+        if len(pieces) + len(pending) > _MOST_PIECES:
             raise RuntimeError("the integral in the value function did not converge")
         left, right = pending.pop()
-        fit = Chebyshev.interpolate(np.vectorize(function, otypes=[float]), 14, (left, right))
-        if np.abs(fit.coef[-3:]).sum() * (right - left) > tolerance:
-            pending += [((left + right) / 2, right), (left, (left + right) / 2)]
+        fit = Chebyshev.interpolate(integrand, deg=_DEGREE, domain=(left, right))
+        error = np.abs(fit.coef[-3:]).sum() * (right - left)
+        if error > tolerance:
+            middle = (left + right) / 2
+            pending += [(middle, right), (left, middle)]
             continue
+        piece = fit.integ(lbnd=left) + total
         starts.append(left)
-        pieces.append(fit.integ(lbnd=left) + total)
-        total = float(pieces[-1](right))
-    return lambda x: float(pieces[bisect_right(starts, x) - 1](x)) if x else 0.0
+        pieces.append(piece)
+        total = float(piece(right))
+    return _Integral(starts=tuple(starts), pieces=tuple(pieces))
+
+
+@dataclass(frozen=True)
+class _Integral:
+    """Polynomials that each hold from their start to the next."""
+
+    starts: tuple[float, ...]
+    pieces: tuple[Chebyshev, ...]
+
+    def __call__(self, x: float) -> float:
+        if x == 0:  # exactly, where the first piece would leave its rounding
+            return 0.0
+        piece = self.pieces[bisect_right(self.starts, x) - 1]
+        return float(piece(x))

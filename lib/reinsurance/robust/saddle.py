@@ -17,6 +17,8 @@ from ..premium import Premium
 from .curve import Curve, jump_tilt
 from .numerics import increasing_root
 
+_LARGEST_TERM = 1e150  # the product of two is still a float
+
 
 class MomentOverflow(ValueError):
     """The retained claims' exponential moment is beyond the range of a float."""
@@ -54,56 +56,85 @@ class Game:
             if not (self.ambiguity and saddle.strain):
                 return self._checked(saddle, aversion)
             self._last_distortion = min(self.ambiguity * saddle.strain, 1.0)
-        # Under the expected-value principle nothing is kept once ℓ reaches θ.
-        linear = not (self.premium.exponent or self.premium.variance_loading)
-        ceiling = np.log(self.premium.mean_loading) if linear else np.inf
 
         def mismatch(log_multiplier: float) -> tuple[float, float]:
+            """log(ℓ / ζ U), and its slope."""
             nonlocal saddle
             multiplier = np.exp(log_multiplier)
             saddle = self._respond(aversion, multiplier)
+            if not saddle.strain:
+                return np.inf, 1.0
             if not 0 < saddle.strain < np.inf:
-                return (-np.inf if saddle.strain else np.inf), 1.0
-            return (
-                log_multiplier - np.log(self.ambiguity * saddle.strain),
-                1 - multiplier * saddle.strain_slope / saddle.strain,
-            )
+                return -np.inf, 1.0
+            gap = log_multiplier - np.log(self.ambiguity * saddle.strain)
+            slope = 1 - multiplier * saddle.strain_slope / saddle.strain
+            return gap, slope
 
+        ceiling = self._log_ceiling()
         start = min(np.log(self._last_distortion), ceiling - 1e-3)
         self._last_distortion = np.exp(increasing_root(mismatch, start, ceiling))
         return self._checked(saddle, aversion)
 
+    def _log_ceiling(self) -> float:
+        """Under the expected-value principle nothing is kept once ℓ reaches θ."""
+        if self.premium.exponent or self.premium.variance_loading:
+            return np.inf
+        return np.log(self.premium.mean_loading)
+
     def _respond(self, aversion: float, multiplier: float) -> Saddle:
         """The insurer's best curve against a multiplier, integrated over the claims."""
-        premium, a = self.premium, self.premium.exponent
-        curve = Curve(premium, self.jump, aversion, multiplier)
-        tilt = jump_tilt(a, aversion) if self.jump else 0.0
-        claims, logs = self.claims.law.quadrature([curve.kink(), *curve.bend()], tilt, aversion)
+        curve = Curve(self.premium, self.jump, aversion, multiplier)
+        tilt = jump_tilt(self.premium.exponent, aversion) if self.jump else 0.0
+        kinks = [curve.kink(), *curve.bend()]
+        claims, logs = self.claims.law.quadrature(kinks, tilt=tilt, growth=aversion)
         kept, ceded, slope = curve.split(claims)
-        probabilities, scaled = np.exp(logs), aversion * kept
-        shared = (kept > 0) & (ceded > 0)
+        is_shared = (kept > 0) & (ceded > 0)  # only these claims' split moves with ℓ
+        strain_terms = _jump_strain if self.jump else _diffusion_strain
         with np.errstate(over="ignore"):
-            price = _expm1_mean(a * ceded, logs) / a if a else probabilities @ ceded
-            if self.jump:
-                strain, response = _expm1_mean(scaled, logs), np.exp(scaled + logs)
-                bend = float(response @ (scaled + np.expm1(-scaled)))
-            else:
-                bend = float(probabilities @ scaled**2) / 2
-                strain = float(probabilities @ scaled) + bend
-                response = probabilities * (1 + scaled) ** 2
-            price = (1 + premium.mean_loading) * price
-            price += premium.variance_loading * (probabilities @ ceded**2)
-            strain_slope = -np.sum(response / (1 + slope), where=shared) / (1 + multiplier)
-        return Saddle(multiplier, price, strain, strain_slope, bend)
+            strain, bend, response = strain_terms(aversion * kept, logs)
+            strain_slope = -np.sum(response / (1 + slope), where=is_shared) / (1 + multiplier)
+            price = self._price(ceded, logs)
+        return Saddle(
+            distortion=multiplier,
+            premium=price,
+            strain=strain,
+            strain_slope=strain_slope,
+            bend=bend,
+        )
+
+    def _price(self, ceded: Array, logs: Array) -> float:
+        """P, from the ceded amounts and the logs of their probabilities."""
+        premium = self.premium
+        a = premium.exponent
+        probabilities = np.exp(logs)
+        unloaded = _expm1_mean(a * ceded, logs) / a if a else probabilities @ ceded
+        second_moment = probabilities @ ceded**2
+        return (1 + premium.mean_loading) * unloaded + premium.variance_loading * second_moment
 
     def _checked(self, saddle: Saddle, aversion: float) -> Saddle:
-        if not max(saddle.premium, saddle.strain, saddle.distortion) < 1e150:
+        if not max(saddle.premium, saddle.strain, saddle.distortion) < _LARGEST_TERM:
             raise MomentOverflow(
                 f"the exponential moment of the retained claim overflows at an aversion of "
                 f"{aversion:g}: risk_aversion and exponent are per unit of money, and must be "
                 "small beside 1 / the largest claim"
             )
         return saddle
+
+
+def _jump_strain(scaled: Array, logs: Array) -> tuple[float, float, Array]:
+    """U, its bend, and each claim's part in its response to ℓ, from α g and log-probabilities."""
+    response = np.exp(scaled + logs)
+    bend = float(response @ (scaled + np.expm1(-scaled)))
+    return _expm1_mean(scaled, logs), bend, response
+
+
+def _diffusion_strain(scaled: Array, logs: Array) -> tuple[float, float, Array]:
+    """Like `_jump_strain`, with the exponential cut off after its square."""
+    probabilities = np.exp(logs)
+    bend = float(probabilities @ scaled**2) / 2
+    strain = float(probabilities @ scaled) + bend
+    response = probabilities * (1 + scaled) ** 2
+    return strain, bend, response
 
 
 def _expm1_mean(powers: Array, logs: Array) -> float:

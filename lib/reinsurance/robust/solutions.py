@@ -4,18 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import call
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import Array, Numbers, numbers, plain
 from .curve import Curve
+from .inputs import Inputs
 from .numerics import antiderivative
 from .saddle import Game
 
-if TYPE_CHECKING:
-    from .model import Model
+_VALUE_TOLERANCE = 1e-10
+_ROUNDING = 1e-12  # of a saddle point, relative
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +32,17 @@ class RuinSolution:
         The reinsurance premium per unit of time.
     """
 
-    model: "Model" = field(repr=False)
+    model: Inputs = field(repr=False)
     decay_rate: Numbers
     distortion: Numbers
     reinsurance_rate: Numbers
 
     def retention(self, z: ArrayLike) -> Numbers:
         """The part g*(z) of a claim z that the insurer keeps."""
-        curve = Curve(self.model.premium, False, self.decay_rate, self.distortion)
-        return plain(curve.split(numbers("z", z, at_least=0))[0])
+        curve = Curve(
+            self.model.premium, jump=False, aversion=self.decay_rate, multiplier=self.distortion
+        )
+        return _retention(curve, z)
 
     def value(self, x: ArrayLike) -> Numbers:
         """The penalised, discounted probability of ruin V(x) from a surplus x."""
@@ -62,22 +64,24 @@ class AdjustmentSolution:
         The reinsurance premium per unit of time.
     """
 
-    model: "Model" = field(repr=False)
+    model: Inputs = field(repr=False)
     decay_rate: float
     distortion: float
     reinsurance_rate: float
 
     def retention(self, z: ArrayLike) -> Numbers:
         """The part of a claim z that the insurer keeps."""
-        curve = Curve(self.model.premium, True, self.decay_rate, self.distortion)
-        return plain(curve.split(numbers("z", z, at_least=0))[0])
+        curve = Curve(
+            self.model.premium, jump=True, aversion=self.decay_rate, multiplier=self.distortion
+        )
+        return _retention(curve, z)
 
 
 @dataclass(frozen=True, eq=False)
 class UtilitySolution:
     """The policy that maximises the penalised expected utility of terminal wealth."""
 
-    model: "Model" = field(repr=False)
+    model: Inputs = field(repr=False)
     risk_aversion: Numbers
     interest: Numbers
     horizon: Numbers
@@ -85,21 +89,26 @@ class UtilitySolution:
 
     def distortion(self, t: ArrayLike) -> Numbers:
         """φ*(t): in the worst case claims arrive 1 + φ* times as often."""
-        aversion, game = self._aversion(t), self._game()
+        aversion = self._aversion(t)
+        game = self._game()
         levels, position = np.unique(aversion, return_inverse=True)
         distortions = np.array([game.solve(level).distortion for level in levels])
         return plain(distortions[position].reshape(aversion.shape))
 
     def retention(self, z: ArrayLike, t: ArrayLike) -> Numbers:
         """The part g*(z, t) of a claim z at time t that the insurer keeps."""
-        claims = numbers("z", z, at_least=0)
-        jump = self.dynamics == "jump"
-        curve = Curve(self.model.premium, jump, self._aversion(t), self.distortion(t))
-        return plain(curve.split(claims)[0])
+        curve = Curve(
+            self.model.premium,
+            jump=self.dynamics == "jump",
+            aversion=self._aversion(t),
+            multiplier=self.distortion(t),
+        )
+        return _retention(curve, z)
 
     def certainty_equivalent(self, t: ArrayLike, x: ArrayLike) -> Numbers:
         """The sure terminal wealth that is as good as following the policy from wealth x at t."""
-        wealth, left = numbers("x", x), self._time_left(t)
+        wealth = numbers("x", x)
+        left = self._time_left(t)
         h = np.vectorize(call, otypes=[float])(self._offsets, left)
         return plain(wealth * np.exp(self.interest * left) - h / self.risk_aversion)
 
@@ -111,7 +120,7 @@ class UtilitySolution:
 
     def _game(self) -> Game:
         model = self.model
-        return Game(model.claims, model.premium, model.ambiguity, self.dynamics == "jump")
+        return Game(model.claims, model.premium, model.ambiguity, jump=self.dynamics == "jump")
 
     def _time_left(self, t: ArrayLike) -> Array:
         times = numbers("t", t, at_least=0)
@@ -132,7 +141,8 @@ class UtilitySolution:
     def _integrate(
         self, risk_aversion: float, interest: float, horizon: float
     ) -> Callable[[float], float]:
-        model, game = self.model, self._game()
+        model = self.model
+        game = self._game()
 
         def rate(left: float) -> float:
             aversion = risk_aversion * np.exp(interest * left)
@@ -140,6 +150,12 @@ class UtilitySolution:
             outgo = model.intensity * (aversion * saddle.premium + saddle.cost)
             return outgo - model.premium_rate * aversion
 
-        # The relative error of the value is the absolute error of h.
-        scale = horizon * (abs(rate(horizon)) + model.premium_rate * risk_aversion)
-        return antiderivative(rate, horizon, np.clip(1e-10, 1e-12 * scale, 1e-10 * scale))
+        # The relative error of the value is the absolute error of h, which rounding limits.
+        size = horizon * (abs(rate(horizon)) + model.premium_rate * risk_aversion)
+        tolerance = np.clip(_VALUE_TOLERANCE, _ROUNDING * size, _VALUE_TOLERANCE * size)
+        return antiderivative(rate, stop=horizon, tolerance=tolerance)
+
+
+def _retention(curve: Curve, z: ArrayLike) -> Numbers:
+    kept, _, _ = curve.split(numbers("z", z, at_least=0))
+    return plain(kept)
