@@ -13,10 +13,12 @@ from ..loss import Loss, LossLike, as_loss
 from ..streams import stream
 from . import doubts
 from .period import Years
+from .process import Process
 from .record import Record, read_record
-from .simulation import YEARS, Process
+from .simulation import YEARS
 
 _LEAST_YEARS_TO_RESAMPLE = 3
+_DISPERSION_TEST_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,10 +92,8 @@ class Book:
         if self._years and self.resamples_years:
             whole = np.flatnonzero(self._years.exposure == 1)
             history = [self.amounts[self._years.of_claim == year] for year in whole]
-            while any(year.size for year in history):
-                drawn = [history[k] for k in rng.randint(whole.size, size=whole.size)]
-                if (counts := np.array([year.size for year in drawn])).any():
-                    return assume(_counts(counts.mean(), counts), np.concatenate(drawn))
+            if any(year.size for year in history):
+                return _from_drawn_years(history, rng)
         count = max(rng.poisson(self.amounts.size), 1)
         return assume(stats.poisson(count / self.period), rng.choice(self.amounts, count))
 
@@ -138,7 +138,10 @@ def fit(
     ('nbinom', 4.9)
     """
     record = read_record(claims, years, inflation, threshold)
-    yearly = record.by_year()[0][record.years.whole] if record.years else np.zeros(0)
+    yearly = np.zeros(0)
+    if record.years:
+        all_years, _ = record.by_year()
+        yearly = all_years[record.years.whole]
     counts = _counts(record.amounts.size / record.period, yearly)
     said = [*claims.warnings, *doubts.about_amounts(record, claims, inflation, threshold)]
     said += doubts.about_period(claims, years)
@@ -152,19 +155,35 @@ def fit(
 
 def with_history(book: Book, record: Record, said: list[str]) -> Book:
     """A model with the record behind it, and with what its years say against it."""
-    warnings = *said, *doubts.about_years(record, book.counts, book.total)
-    book = replace(book, warnings=warnings, at_limit=int(record.at_limit().sum()))
-    book = replace(book, amounts=record.amounts, period=record.period)
-    if not (years := record.years):
-        return book
-    totals = record.by_year()[1] / np.where(years.whole, years.exposure, 1)
-    return replace(book, yearly_totals=totals, _years=years)
+    yearly_totals = None
+    if record.years:
+        _, totals = record.by_year()
+        yearly_totals = totals / np.where(record.years.whole, record.years.exposure, 1)
+    return replace(
+        book,
+        amounts=record.amounts,
+        period=record.period,
+        yearly_totals=yearly_totals,
+        warnings=(*said, *doubts.about_years(record, book.counts, book.total)),
+        at_limit=int(record.at_limit().sum()),
+        _years=record.years,
+    )
+
+
+def _from_drawn_years(history: list[Array], rng: np.random.RandomState) -> Book:
+    """The model of as many years, drawn with replacement until some have a claim."""
+    while True:
+        drawn = [history[year] for year in rng.randint(len(history), size=len(history))]
+        yearly = np.array([year.size for year in drawn])
+        if yearly.any():
+            return assume(_counts(yearly.mean(), yearly), np.concatenate(drawn))
 
 
 def _counts(mean: float, yearly: NDArray[Any]) -> Any:
     """Poisson, unless Fisher's dispersion test rejects it."""
     if yearly.size > 1 and yearly.any():
         dispersion = yearly.var(ddof=1) / yearly.mean()
-        if dispersion * (yearly.size - 1) > stats.chi2.isf(0.05, yearly.size - 1):
+        freedom = yearly.size - 1
+        if dispersion * freedom > stats.chi2.isf(_DISPERSION_TEST_LEVEL, freedom):
             return stats.nbinom(mean / (dispersion - 1), 1 / dispersion)
     return stats.poisson(mean)

@@ -1,6 +1,7 @@
 """The two parts of a loss under a treaty of any shape."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,8 @@ from numpy.typing import ArrayLike
 from .._arguments import Array, numbers
 from ..loss import Loss, LossLike, as_loss
 from ..loss.mapping import mapped
+
+_ROUNDING = 1e-12
 
 
 def split(total: LossLike, keep: Callable[[Array], ArrayLike]) -> tuple[Loss, Loss]:
@@ -23,12 +26,17 @@ def split(total: LossLike, keep: Callable[[Array], ArrayLike]) -> tuple[Loss, Lo
     """
     loss = as_loss("total", total)
     loss.require_moment(2, "a split into two parts")
-    passed_on = mapped(loss.law, lambda x: ceded(keep, x))
-    retained = mapped(loss.law, lambda x: np.broadcast_to(keep(x.copy()), x.shape) + 0.0)
-    return Loss(retained), Loss(passed_on)
+
+    def kept(amounts: Array) -> Array:
+        # The user's function may change its argument, or return one number for all.
+        return np.broadcast_to(keep(amounts.copy()), amounts.shape).astype(float)
+
+    passed_on = mapped(loss.law, partial(ceded, keep))
+    return Loss(mapped(loss.law, kept)), Loss(passed_on)
 
 
 def ceded(keep: Callable[[Array], ArrayLike], amounts: Array) -> Array:
     """What a user's function does not keep of each amount, checked but for its rounding."""
     rest = amounts - numbers("each retained amount", keep(amounts.copy()), at_least=0)
-    return numbers("each ceded amount", rest * (np.abs(rest) > 1e-12 * amounts), at_least=0)
+    is_rounding = np.abs(rest) <= _ROUNDING * amounts
+    return numbers("each ceded amount", np.where(is_rounding, 0, rest), at_least=0)

@@ -10,6 +10,10 @@ from ..claims import Claims
 
 # A claimless stretch this many mean gaps long has a chance of 1% under a steady rate.
 _PLAUSIBLE_GAP = 4.6
+_DATES_A_STRAY = 200  # at most one date in so many is taken for a slip
+_DAYS_A_YEAR = 366  # at most
+_PLAUSIBLE_CHANCE = 0.01
+_FIRST_YEAR = 1970  # from which NumPy counts years and months
 Dates = NDArray[np.datetime64]
 
 
@@ -49,55 +53,91 @@ def observed_years(claims: Claims, years: float | None = None) -> float:
 
 def without_strays(dates: Dates) -> Dates:
     """The dates, with up to 1 in 200 that lie over a year from the rest moved to the nearer end."""
-    days, few = np.sort(dates.astype("datetime64[D]")), dates.size // 200
-    gaps = np.flatnonzero(np.diff(days).astype(int) > 366)
-    first = gaps[gaps < few].max(initial=-1) + 1
-    last = gaps[gaps >= dates.size - 1 - few].min(initial=dates.size - 1)
-    return np.clip(dates.astype(days.dtype), days[first], days[last])
+    days = dates.astype("datetime64[D]")
+    in_order = np.sort(days)
+    few = days.size // _DATES_A_STRAY
+    before_gap = np.flatnonzero(np.diff(in_order).astype(int) > _DAYS_A_YEAR)
+    first = before_gap[before_gap < few].max(initial=-1) + 1
+    last = before_gap[before_gap >= days.size - 1 - few].min(initial=days.size - 1)
+    return np.clip(days, in_order[first], in_order[last])
+
+
+def calendar_years(dates: Dates) -> NDArray[np.int64]:
+    """The year of each date, as a number."""
+    return dates.astype("datetime64[Y]").astype(np.int64) + _FIRST_YEAR
 
 
 def divide(dates: Dates, years: float | None) -> Years:
     """The years of these dates. If `years` exceeds them, empty ones are put before the first."""
-    start, stop = _span(dates := without_strays(dates))
-    origin = start if (stop - start) % 12 == 0 else start // 12 * 12
+    dates = without_strays(dates)
+    start, stop = _span(dates)
+    covers_whole_years = (stop - start) % 12 == 0
+    origin = start if covers_whole_years else start // 12 * 12
     of_claim, month = np.divmod((_months(dates) - origin).astype(np.intp), 12)
     edges = origin + 12 * np.arange(np.ceil((stop - origin) / 12) + 1)
     exposure = np.diff(np.clip(edges, start, stop)) / 12
+
     empty = 0
     if years is not None and years >= exposure.size:
         empty = int(years) - exposure.size
-        # An end year counts in whole, unless its claims stop dead in months when others' do not.
-        for end, own, sign in ((0, of_claim == 0, -1), (-1, of_claim == of_claim.max(), 1)):
-            missed = np.sum(sign * month > (sign * month[own]).max()) / max(np.sum(~own), 1)
-            if (1 - missed) ** own.sum() > 0.01 or (empty and not end):
-                exposure[end] = 1
+        # With the months reversed, a late start is an early stop.
+        if empty or not _stops_early(-month, in_year=of_claim == 0):
+            exposure[0] = 1
+        if not _stops_early(month, in_year=of_claim == of_claim.max()):
+            exposure[-1] = 1
         exposure = np.append(np.ones(empty), exposure)
-    labels = 1970 + int(origin // 12) - empty + np.arange(exposure.size)
-    return Years(labels, exposure, exposure == 1, of_claim + empty, dates)
+    first_label = _FIRST_YEAR + int(origin // 12) - empty
+    return Years(
+        labels=first_label + np.arange(exposure.size),
+        exposure=exposure,
+        whole=exposure == 1,
+        of_claim=of_claim + empty,
+        dates=dates,
+    )
+
+
+def _stops_early(month: NDArray[np.intp], in_year: NDArray[np.bool_]) -> bool:
+    """Whether one year's claims stop dead, before months in which the other years have claims."""
+    share_later = np.sum(month > month[in_year].max()) / max(np.sum(~in_year), 1)
+    chance_of_none = (1 - share_later) ** in_year.sum()
+    return bool(chance_of_none <= _PLAUSIBLE_CHANCE)
 
 
 def _months(dates: Dates) -> NDArray[np.int64]:
     return dates.astype("datetime64[M]").astype(np.int64)
 
 
+def _first_days(months: NDArray[np.int64]) -> Dates:
+    return months.astype("datetime64[M]").astype("datetime64[D]")
+
+
 def _span(dates: Dates) -> tuple[float, float]:
     """The two ends, in months since 1970."""
-    dates, months = dates.astype("datetime64[D]"), _months(dates)
-    first_days, next_firsts = (
-        (months + k).astype("datetime64[M]").astype("datetime64[D]") for k in (0, 1)
-    )
-    day, length = (dates - first_days).astype(int), (next_firsts - first_days).astype(int)
-    if np.ptp(day) and np.ptp(length - day):
-        start, stop = (months + day / length).min(), (months + (day + 1) / length).max()
-    elif np.ptp(months % 12):  # all on one day of the month, so they name a month or a quarter
-        step = 1 if np.ptp(months % 3) or np.unique(months).size < 4 else 3
-        start, stop = months.min() // step * step, months.max() // step * step + step
+    months = _months(dates)
+    day = (dates.astype("datetime64[D]") - _first_days(months)).astype(int)
+    length = (_first_days(months + 1) - _first_days(months)).astype(int)
+    # Dates that are all on one day of the month, or all on its last, name a longer period.
+    name_days = np.ptp(day) and np.ptp(length - day)
+    if name_days:
+        start = (months + day / length).min()
+        stop = (months + (day + 1) / length).max()
+    elif np.ptp(months % 12):
+        name_quarters = not np.ptp(months % 3) and np.unique(months).size >= 4
+        start, stop = _whole_periods(months, length=3 if name_quarters else 1)
     else:
-        return months.min() // 12 * 12, months.max() // 12 * 12 + 12
-    gap = (stop - start) / dates.size
+        return _whole_periods(months, length=12)
+    mean_gap = (stop - start) / dates.size
+    return -_moved_later(-start, mean_gap), _moved_later(stop, mean_gap)
 
-    def moved_out(end: float) -> float:
-        turns = np.ceil(end / 12) * 12, np.ceil(end)
-        return next((turn for turn in turns if turn - end <= _PLAUSIBLE_GAP * gap), end + gap)
 
-    return -moved_out(-start), moved_out(stop)
+def _whole_periods(months: NDArray[np.int64], length: int) -> tuple[float, float]:
+    """From the start of the first month's period to the end of the last month's."""
+    return months.min() // length * length, months.max() // length * length + length
+
+
+def _moved_later(end: float, mean_gap: float) -> float:
+    """The turn of the year, or else of the month, if chance explains no claim before it."""
+    for turn in (np.ceil(end / 12) * 12, np.ceil(end)):
+        if turn - end <= _PLAUSIBLE_GAP * mean_gap:
+            return turn
+    return end + mean_gap

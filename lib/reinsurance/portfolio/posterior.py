@@ -11,9 +11,13 @@ from .._arguments import Array
 from ..streams import stream
 from .record import Record
 
-_SWINGS = np.geomspace(0.002, 3, 80)
+_SWINGS = np.geomspace(0.002, 3, 80)  # standard deviations of a year's own factor
+_USUAL_SWING = 0.1  # the prior makes twice this unusual
 _SHAPES = np.arange(-0.4875, 1.25, 0.025)  # none is 0, where the formulas change
+_LOG_SCALES = np.arange(-3, 4, 0.05)  # around the median excess
 SHAPE_PRIOR = stats.norm(0.5, 0.4)
+_NEGLIGIBLE = 12  # a grid point is dropped if its log-posterior is this far below the best
+_REMOTE = 7  # tails are ranked by the excess whose tail probability is exp(-7)
 
 
 class Frequency(NamedTuple):
@@ -27,17 +31,19 @@ class Frequency(NamedTuple):
     @classmethod
     def learn(cls, record: Record) -> "Frequency":
         """From the counts of the years. Beforehand, a factor with an sd over 0.2 is unusual."""
-        count, swing = record.amounts.size, _SWINGS**2
-        logs = np.log(_SWINGS) - 2 * np.log1p(swing / 0.1**2)
-        doubt = 1 / count + swing / max(record.period, 1)
-        if record.years:
+        count = record.amounts.size
+        swing = _SWINGS**2
+        log_weights = np.log(_SWINGS) - 2 * np.log1p(swing / _USUAL_SWING**2)
+        if record.years is None:
+            doubt = 1 / count + swing / max(record.period, 1)
+        else:
             shares = record.years.exposure / record.years.exposure.sum()
             doubt = 1 / count + swing * (shares @ shares)
+            yearly, _ = record.by_year()
             odds = count * shares[:, None] * swing
-            yearly = record.by_year()[0][:, None]
-            logs += stats.nbinom.logpmf(yearly, 1 / swing, 1 / (1 + odds)).sum(0)
-            logs += np.log(doubt) / 2  # the level is integrated out, by Laplace's method
-        return cls(count / record.period, swing, doubt, special.softmax(logs))
+            log_weights += stats.nbinom.logpmf(yearly[:, None], 1 / swing, 1 / (1 + odds)).sum(0)
+            log_weights += np.log(doubt) / 2  # the level is integrated out, by Laplace's method
+        return cls(count / record.period, swing, doubt, special.softmax(log_weights))
 
     @property
     def excess_variance(self) -> float:
@@ -48,7 +54,8 @@ class Frequency(NamedTuple):
         """Counts, each from parameters of its own."""
         rng = stream(rng)
         pick = rng.choice(self.weights.size, years, p=self.weights)
-        level, factor = (rng.gamma(1 / v[pick], v[pick]) for v in (self.doubt, self.swing))
+        level = _gamma_around_one(rng, variance=self.doubt[pick])
+        factor = _gamma_around_one(rng, variance=self.swing[pick])
         return rng.poisson(self.mean * level * factor).astype(np.intp)
 
 
@@ -62,14 +69,19 @@ class Excesses(NamedTuple):
     @classmethod
     def learn(cls, excesses: Array, censored: NDArray[np.bool_]) -> "Excesses":
         """From the excesses seen. Of a censored one we know only that it was at least so large."""
-        scales = np.median(excesses) * np.exp(np.arange(-3, 4, 0.05))
-        shape, scale = (grid.ravel() for grid in np.meshgrid(_SHAPES, scales))
-        values, ties = np.unique(excesses[censored], return_counts=True)
-        logs = SHAPE_PRIOR.logpdf(shape) + ties @ _log_survival(values[:, None], shape, scale)
-        seen = excesses[~censored, None]
-        logs += (1 + shape) * _log_survival(seen, shape, scale).sum(0) - seen.size * np.log(scale)
-        likely = logs > logs.max() - 12
-        return cls(shape[likely], scale[likely], special.softmax(logs[likely]))
+        shape, scale = np.meshgrid(_SHAPES, np.median(excesses) * np.exp(_LOG_SCALES))
+        shape = shape.ravel()
+        scale = scale.ravel()
+
+        limits, ties = np.unique(excesses[censored], return_counts=True)
+        of_censored = ties @ _log_survival(limits[:, None], shape, scale)
+        exact = excesses[~censored, None]
+        log_survival = _log_survival(exact, shape, scale).sum(axis=0)
+        of_exact = (1 + shape) * log_survival - exact.size * np.log(scale)  # the log-density
+        log_weights = SHAPE_PRIOR.logpdf(shape) + of_censored + of_exact
+
+        likely = log_weights > log_weights.max() - _NEGLIGIBLE
+        return cls(shape[likely], scale[likely], special.softmax(log_weights[likely]))
 
     def survival(self, excess: Array) -> Array:
         """The chance of a larger excess, averaged over the laws."""
@@ -77,12 +89,19 @@ class Excesses(NamedTuple):
 
     def at(self, rank: Array, year: NDArray[np.intp], level: Array) -> Array:
         """The excesses at these tail probabilities. A year's rank, in 0 to 1, picks its law."""
-        remote_quantile = self.scale * special.exprel(7 * self.shape)
-        order = np.argsort(remote_quantile, kind="stable")
-        pick = order.take(np.searchsorted(np.cumsum(self.weights[order]), rank), mode="clip")
-        shape, scale = self.shape[pick].ravel()[year], self.scale[pick].ravel()[year]
+        remote_excess = self.scale * special.exprel(_REMOTE * self.shape)
+        lightest_first = np.argsort(remote_excess, kind="stable")
+        place = np.searchsorted(np.cumsum(self.weights[lightest_first]), rank)
+        law_of_year = lightest_first.take(place, mode="clip").ravel()
+        shape = self.shape[law_of_year][year]
+        scale = self.scale[law_of_year][year]
         return scale / shape * (level**-shape - 1)
 
 
+def _gamma_around_one(rng: RandomState, variance: Array) -> Array:
+    return rng.gamma(1 / variance, variance)
+
+
 def _log_survival(excess: Array, shape: Array, scale: Array) -> Array:
+    # A negative shape ends the law, and the floor stands for a chance of 0 beyond that end.
     return -np.log(np.maximum(1 + shape / scale * excess, 1e-300)) / shape

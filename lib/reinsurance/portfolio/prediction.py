@@ -5,16 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import stats
 
-from .._arguments import Array, number, whole_number
+from .._arguments import number, whole_number
 from ..claims import Claims
 from ..loss import Loss
 from . import doubts
 from .book import Book, with_history
-from .posterior import Excesses, Frequency
+from .posterior import Frequency
+from .process import Process
 from .record import Record, read_record
-from .simulation import YEARS, Integers, Process, simulate
-
-RETURN_PERIOD = 1000  # of the largest claim, where nothing else bounds it
+from .simulation import LEAST_YEARS, YEARS, simulate
+from .sizes import RETURN_PERIOD, Sizes
 
 
 def predict(
@@ -53,51 +53,45 @@ def predict(
     >>> round(predict(read_claims(DANISH_FIRE)).total.var(0.01), -2)
     1300.0
     """
-    seed, simulations = whole_number("seed", seed), whole_number("simulations", simulations, 4000)
+    seed = whole_number("seed", seed)
+    simulations = whole_number("simulations", simulations, at_least=LEAST_YEARS)
     record = read_record(claims, years, inflation, threshold, exposure, ahead=True)
-    frequency, limit = Frequency.learn(record), record.recorded.max()
-    cap = limit if record.at_limit().any() else np.inf
-    if largest is not None:
-        cap = number("largest", largest, above=threshold)
-    process, severity = _process(record, frequency, threshold, cap, seed)
-    table, excess = simulate(process, 0, np.inf, simulations), frequency.excess_variance
-    counts = stats.nbinom(1 / excess, 1 / (1 + excess * frequency.mean))
+    cap = _cap(record, largest, threshold)
+    frequency = Frequency.learn(record)
+    sizes = Sizes.learn(record, threshold, cap, frequency.mean)
+    process = Process(
+        frequency=frequency.mean,
+        mean_claim=sizes.severity.mean,
+        draw_counts=frequency.draw,
+        sizes=sizes.body,
+        chances=sizes.chances,
+        tail=sizes.tail,
+        seen=record.amounts.size,
+        seed=seed,
+    )
+    table = simulate(process, 0, np.inf, simulations)
+    excess = frequency.excess_variance
+    book = Book(
+        counts=stats.nbinom(1 / excess, 1 / (1 + excess * frequency.mean)),
+        severity=sizes.severity,
+        total=Loss(table.gross, table.weights),
+        simulations=simulations,
+        _process=process,
+    )
+
     said = [*claims.warnings, *doubts.about_amounts(record, claims, inflation, threshold)]
-    said += doubts.about_period(claims, years) if exposure is None else []
-    if limit > cap:
-        said.append(f"Past claims reach {limit:,.8g}, but next year's are cut off at {cap:,.8g}.")
+    if exposure is None:
+        said += doubts.about_period(claims, years)
+    seen = record.recorded.max()
+    if seen > cap:
+        said.append(f"Past claims reach {seen:,.8g}, but next year's are cut off at {cap:,.8g}.")
     elif largest is None:
-        said.append(doubts.about_largest(severity.law.knots[-1], limit, RETURN_PERIOD))
-    total = Loss(table.gross, table.weights)
-    book = Book(counts, severity, total, simulations=simulations, _process=process)
+        said.append(doubts.about_largest(book.largest, seen, RETURN_PERIOD))
     return with_history(book, record, said)
 
 
-def _process(
-    record: Record, frequency: Frequency, threshold: float, cap: float, seed: int
-) -> tuple[Process, Loss]:
-    """The years' process, and the size of one claim over all its parameters."""
-    censored = record.at_limit() | (record.recorded == cap)
-    # The tail holds 2.5 √n claims and half at most, beside those at a limit that is now higher.
-    count = np.sum(~censored | (record.recorded >= cap))
-    wanted = np.ceil(min(count / 2, 2.5 * np.sqrt(count), max(20 * record.period, 30)))
-    start = min(np.append(threshold, np.sort(record.amounts))[count - int(wanted)], cap)
-    in_tail = np.minimum(record.amounts, cap) > start
-    sizes, ties = np.unique(np.minimum(record.amounts[~in_tail], cap), return_counts=True)
-    chances = ties / in_tail.size
-    severity = Loss(np.minimum(record.amounts, cap))
-    if in_tail.any():
-        laws = Excesses.learn(record.amounts[in_tail] - start, censored[in_tail])
-        grid = np.append(0, laws.scale.min() * np.geomspace(1e-3, 1e12, 1200))
-        above = in_tail.mean() * laws.survival(grid)
-        if cap == np.inf:
-            rare = np.interp(-1 / RETURN_PERIOD, -frequency.mean * above, grid)
-            cap = max(start + rare, record.amounts.max())
-        middles = np.minimum(start + (grid[:-1] + grid[1:]) / 2, cap)
-        severity = Loss(np.append(sizes, middles), np.append(chances, np.abs(np.diff(above))))
-
-    def tail(rank: Array, year: Integers, level: Array) -> Array:
-        return np.minimum(start + laws.at(rank, year, level), cap) if year.size else level
-
-    parts = frequency.draw, sizes, chances, tail, in_tail.size, seed
-    return Process(frequency.mean, severity.mean, *parts), severity
+def _cap(record: Record, largest: float | None, threshold: float) -> float:
+    """The most that a claim can cost, as far as the user or a pile of claims at a limit says."""
+    if largest is not None:
+        return number("largest", largest, above=threshold)
+    return record.recorded.max() if record.at_limit().any() else np.inf

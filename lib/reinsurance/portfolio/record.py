@@ -8,7 +8,13 @@ from numpy.typing import NDArray
 
 from .._arguments import Array, number, numbers
 from ..claims import Claims
-from .period import Dates, Years, divide, observed_years, without_strays
+from .period import Dates, Years, calendar_years, divide, observed_years, without_strays
+
+# A pile is so many claims on the largest amount, and so many times more than on the next few.
+_LEAST_PILE = 3
+_PILE_OVER_NEIGHBOURS = 1.5
+_NEIGHBOURS = 5
+_UNUSED = -1  # the position of a claim whose year has no exposure
 
 
 class Record(NamedTuple):
@@ -23,9 +29,10 @@ class Record(NamedTuple):
     def by_year(self) -> tuple[Array, Array]:
         """The count and the total of each year."""
         assert self.years
-        where, size = self.years.of_claim, self.years.labels.size
-        counts, totals = (np.bincount(where, w, size).astype(float) for w in (None, self.amounts))
-        return counts, totals
+        size = self.years.labels.size
+        counts = np.bincount(self.years.of_claim, minlength=size)
+        totals = np.bincount(self.years.of_claim, weights=self.amounts, minlength=size)
+        return counts.astype(float), totals.astype(float)
 
     def at_limit(self) -> NDArray[np.bool_]:
         """The claims that seem to have been cut off by a policy limit."""
@@ -35,7 +42,9 @@ class Record(NamedTuple):
 def is_piled(amounts: Array) -> bool:
     """Whether more claims stand on the largest amount than rounding puts on the others."""
     ties = np.unique_counts(amounts).counts
-    return bool(ties[-1] >= 3 and ties[-1] > 1.5 * ties[-6:-1].max(initial=0))
+    on_largest = ties[-1]
+    on_neighbours = ties[-1 - _NEIGHBOURS : -1].max(initial=0)
+    return bool(on_largest >= _LEAST_PILE and on_largest > _PILE_OVER_NEIGHBOURS * on_neighbours)
 
 
 def read_record(
@@ -53,46 +62,76 @@ def read_record(
     inflation = number("inflation", inflation, above=-1)
     threshold = number("threshold", threshold, at_least=0)
     recorded = numbers("each amount", claims.amounts, at_least=0)
+    if exposure is not None and (years is not None or claims.dates is None):
+        raise ValueError("exposure needs claims with dates, and years must then be None")
+
+    if claims.dates is None:
+        period = observed_years(claims, years)
+        if inflation:
+            raise ValueError(f"inflation must be 0, as the claims have no dates; got {inflation:g}")
+        counted = _above(recorded, threshold)
+        return Record(recorded[counted], recorded[counted], period, years=None, largest_index=1.0)
+
     if exposure is None:
         period = observed_years(claims, years)
-        calendar = None if claims.dates is None else divide(claims.dates, years)
-        target = calendar.labels[-1] + ahead if calendar else 0
-    elif years is not None or claims.dates is None:
-        raise ValueError("exposure needs claims with dates, and years must then be None")
+        calendar = divide(claims.dates, years)
+        target = calendar.labels[-1] + 1 if ahead else calendar.labels[-1]
     else:
         calendar, target = _by_exposure(claims.dates, exposure)
         period = float(calendar.exposure.sum())
-    if inflation and not calendar:
-        raise ValueError(f"inflation must be 0, as the claims have no dates; got {inflation:g}")
-    age = target - calendar.labels[calendar.of_claim] if calendar else np.zeros(recorded.size)
-    index = (1 + inflation) ** age * (calendar.of_claim >= 0 if calendar else 1)
-    counted = recorded * index > threshold
+    age = target - calendar.labels[calendar.of_claim]
+    index = np.where(calendar.of_claim == _UNUSED, 0, (1 + inflation) ** age)
+    indexed = recorded * index
+    where = "" if exposure is None else " in the years of exposure"
+    counted = _above(indexed, threshold, where)
+    return Record(
+        amounts=indexed[counted],
+        recorded=recorded[counted],
+        period=period,
+        years=calendar._replace(of_claim=calendar.of_claim[counted], dates=calendar.dates[counted]),
+        largest_index=index.max(),
+    )
+
+
+def _above(amounts: Array, threshold: float, where: str = "") -> NDArray[np.bool_]:
+    counted = amounts > threshold
     if not counted.any():
         raise ValueError(
-            f"threshold must leave at least one claim above it; {threshold:g} leaves none"
-            + " in the years of exposure" * (exposure is not None)
+            f"threshold must leave at least one claim above it; {threshold:g} leaves none{where}"
         )
-    if calendar:
-        calendar = calendar._replace(
-            of_claim=calendar.of_claim[counted], dates=calendar.dates[counted]
-        )
-    return Record((recorded * index)[counted], recorded[counted], period, calendar, index.max())
+    return counted
 
 
 def _by_exposure(dates: Dates, exposure: Mapping[int, float]) -> tuple[Years, int]:
-    """The calendar years that have a volume, and next year. Other claims get the position -1."""
+    """The past calendar years that have a volume, and next year."""
+    labels, volumes = _read_exposure(exposure)
+    past = labels[:-1]
+    next_year = labels[-1]
+    last_seen = calendar_years(without_strays(dates)).max()
+    if next_year <= last_seen:
+        raise ValueError(
+            f"exposure must hold next year, after {last_seen}; it ends with {next_year}"
+        )
+    year = calendar_years(dates)
+    calendar = Years(
+        labels=past,
+        exposure=volumes[:-1] / volumes[-1],
+        whole=np.ones(past.size, bool),
+        of_claim=np.where(np.isin(year, past), np.searchsorted(labels, year), _UNUSED),
+        dates=dates,
+    )
+    return calendar, next_year
+
+
+def _read_exposure(exposure: Mapping[int, float]) -> tuple[NDArray[np.int64], Array]:
+    """The years in order, and their volumes."""
     if not hasattr(exposure, "items") or len(exposure) < 2:
         raise ValueError(f"exposure must give past years and next year a volume; got {exposure!r}")
-    given = numbers("each year of exposure", [year for year, _ in exposure.items()])
-    if np.any(given % 1):
-        raise ValueError(
-            f"each year of exposure must be a whole number; got {given[given % 1 > 0]}"
-        )
-    volumes = numbers("each volume of exposure", [v for _, v in exposure.items()], above=0)
-    labels, volumes = np.sort(given).astype(np.int64), volumes[np.argsort(given)]
-    year = dates.astype("datetime64[Y]").astype(np.int64) + 1970
-    if labels[-1] <= (last := without_strays(dates).max().item().year):
-        raise ValueError(f"exposure must hold next year, after {last}; it ends with {labels[-1]}")
-    of_claim = np.where(np.isin(year, labels[:-1]), np.searchsorted(labels, year), -1)
-    whole = np.ones(labels.size - 1, bool)
-    return Years(labels[:-1], volumes[:-1] / volumes[-1], whole, of_claim, dates), labels[-1]
+    given = list(exposure.items())  # a pandas Series has items too
+    labels = numbers("each year of exposure", [year for year, _ in given])
+    fractional = labels[labels % 1 > 0]
+    if fractional.size:
+        raise ValueError(f"each year of exposure must be a whole number; got {fractional}")
+    volumes = numbers("each volume of exposure", [volume for _, volume in given], above=0)
+    order = np.argsort(labels)
+    return labels[order].astype(np.int64), volumes[order]

@@ -1,14 +1,12 @@
-"""A table of simulated years, on which a treaty is its wording.
+"""Draw a table of years from a process, by importance sampling.
 
-A year holds its few large claims one by one, and of the rest only how many fall in each cell of
-sizes. Bad years are drawn too often, and get weights that make up for it: two years in three
-favour one very large claim, and the third favours many ordinary ones.
+Bad years are drawn too often, and get weights that make up for it. In each batch, two years in
+three are *sliced*: they favour one very large claim. The rest are *crowded*: they favour many
+ordinary ones.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import Any
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import RandomState
@@ -16,169 +14,203 @@ from numpy.typing import NDArray
 from scipy.special import softmax
 
 from .._arguments import Array
-from ..loss import Loss
-from ..loss.mapping import Function, resolved
-from ..streams import draw, multinomial, stream
+from ..streams import multinomial, stream
+from .process import SINGLE_A_YEAR, Process
+from .table import Integers, YearTable
 
-Integers = NDArray[np.intp]
-BATCHES, YEARS = 16, 160_000  # the batches are independent, and their spread is the error
-_CELLS, _MOST_SINGLE, _LEAST_YEARS = 16, 4_000_000, 4_000
-_SINGLE_A_YEAR = 8.001  # not whole, or rounding would decide the ties
+__all__ = ["BATCHES", "YEARS", "Integers", "Process", "YearTable", "simulate"]
 
-
-@dataclass(frozen=True, eq=False)
-class YearTable:
-    """Years of claims, past or simulated."""
-
-    weights: Array  # the probability of each year
-    year: Integers  # of each large claim
-    when: NDArray[Any]  # puts the large claims of a year in order
-    large: Array
-    counts: Array  # of the small claims, for each year and cell
-    small: Array  # the sizes that a small claim can have
-    cell: Integers  # of each size
-    within: Array  # the chance of each size within its cell
-
-    def total(self, part: Function, above: float = 0.0) -> Array:
-        """Each year's sum of a part of the claims above a size. Small ones count as averages."""
-        average = np.bincount(self.cell, self.within * part(self.small), self.counts.shape[1])
-        hit = np.flatnonzero(self.large > above)
-        large = np.bincount(self.year[hit], part(self.large[hit]), self.weights.size)
-        return self.counts @ average + large
-
-    @cached_property
-    def gross(self) -> Array:
-        """Each year's total."""
-        return self.total(lambda claims: claims)
-
-    @cached_property
-    def in_layer(self) -> Callable[[float, float], Array]:
-        """Each year's total in a layer, by attachment and limit; kept for sets of quotes."""
-        table = replace(self)  # a copy, so that no cycle keeps a dropped table in memory
-        return lru_cache(10)(
-            lambda low, limit: table.total(lambda z: (z - low).clip(0, limit), low)
-        )
+BATCHES = 16  # they are independent, and their spread is the error
+YEARS = 160_000
+LEAST_YEARS = 4_000
+_CELLS = 16
+_MOST_SINGLE = 4_000_000  # claims drawn singly in a table of YEARS, to bound its memory
+# Steps of an irrational length pair each rarity evenly with every count and every tail.
+_COUNT_STEP = 0.7548777
+_TAIL_STEP = 0.5698403
+_POOL_A_YEAR = 3  # counts drawn, for each one that is used
+_TILT = 2  # a crowded year's total lies so many standard deviations above the mean
+_TAIL_OVER_BODY = 1.5  # for the tilt, a tail claim counts as this times the largest of the body
+_THINNEST_SLICE = 1e-18
+_THIN_SLICES = 61  # grow geometrically from there to the first ordinary slice
+_ORDINARY_OVER_MEAN = 3  # in matching the mean, no year counts as more than this many means
 
 
-@dataclass(frozen=True, eq=False)
-class Process:
-    """How a year's claims come about: a count, the sizes of a body, and a tail above them."""
+class _Cells(NamedTuple):
+    """The body's sizes, grouped into cells. The tail is one more cell, the last."""
 
-    frequency: float
-    mean_claim: float
-    draw_counts: Callable[[RandomState, int], Integers]
-    sizes: Array
-    chances: Array  # of those sizes; the tail has the rest
-    tail: Callable[[Array, Integers, Array], Array]  # by the years' ranks, and each claim's level
-    seen: int = 0  # the claims behind the chances; 0 if those are known
-    seed: int = 0
-
-    @classmethod
-    @lru_cache(maxsize=1)
-    def known(cls, counts: Any, severity: Loss) -> "Process":
-        """Years that all have the same parameters."""
-        sizes, chances = resolved(severity.law)
-        reaching = np.cumsum(chances[::-1])
-        top = int(np.sum(reaching * counts.mean() <= _SINGLE_A_YEAR))
-        return cls(
-            counts.mean(),
-            severity.mean,
-            lambda rng, years: draw(counts, years, rng),
-            sizes[: sizes.size - top],
-            chances[: sizes.size - top],
-            lambda _, year, level: sizes[-1 - np.searchsorted(reaching, level * reaching[top - 1])],
-        )
+    of_size: Integers
+    mass: Array  # the chance of each cell of the body
+    edges: Array  # the chance of a claim below each cell, and then 1
+    typical: Array  # the size of a claim in each cell
 
 
 @lru_cache(maxsize=3)
 def simulate(process: Process, seed: int, floor: float, years: int) -> YearTable:
     """One of a process's independent tables. Every claim above `floor` is drawn singly."""
-    sizes, chances, cell = process.sizes, process.chances, _cells(process)
-    mass = np.bincount(cell, chances)
-    edges = np.concatenate([[0], np.cumsum(mass).clip(max=1), [1]])  # the last cell is the tail
-    reaching = (1 - edges[:-1]) * process.frequency
-    first = min(np.sum(reaching > _SINGLE_A_YEAR), cell[sizes > floor].min(initial=mass.size))
-    if (most := _MOST_SINGLE / max(reaching[first], 1)) < _LEAST_YEARS:
-        raise ValueError(f"{reaching[first]:,.0f} claims a year are too many to follow one by one")
-    batch = int(min(years, most * max(years / YEARS, 1))) // BATCHES
+    cells = _group(process)
+    first_single = _first_single_cell(process, cells, floor)
+    single_a_year = (1 - cells.edges[first_single]) * process.frequency
+    batch = _affordable(years, single_a_year) // BATCHES
+    sliced = 2 * batch // 3
+    crowded = batch - sliced
 
-    rng, sliced = stream([process.seed, seed]), 2 * batch // 3
-    # Steps of an irrational length pair each rarity evenly with every count and every tail.
-    count_rank, tail_rank = (
-        (rng.random((BATCHES, 1)) + np.arange(batch) * step) % 1 for step in (0.7548777, 0.5698403)
-    )
-    size = np.append(np.bincount(cell, chances * sizes) / mass, 1.5 * sizes.max(initial=0) or 1)
-    counts, crowding = _counts(rng, process, np.diff(edges), size, count_rank, sliced)
-    rarity, slicing = _rarities(rng, sliced, batch - sliced)
-    weights = 1 / (slicing + (batch - sliced) * crowding)  # one over how often such a year is drawn
+    rng = stream([process.seed, seed])
+    count_rank = _evenly_spread(rng, batch, _COUNT_STEP)
+    tail_rank = _evenly_spread(rng, batch, _TAIL_STEP)
+    counts, crowding = _draw_counts(rng, process, cells, count_rank, sliced)
+    rarity, slicing = _draw_rarities(rng, sliced, crowded)
+    weights = 1 / (slicing + crowded * crowding)  # one over how often such a year is drawn
     weights /= BATCHES * weights.sum(axis=1, keepdims=True)
 
-    year, column = np.nonzero(middle := counts[:, first:-1])
-    year, column = (np.repeat(index, middle[year, column]) for index in (year, first + column))
-    place = np.searchsorted(np.cumsum(chances), rng.uniform(edges[column], edges[column + 1]))
-    tail_year, level = _tail_levels(rng, counts[:, -1], rarity)
-    large = np.append(sizes.take(place, mode="clip"), process.tail(tail_rank, tail_year, level))
-    singles, small = (np.append(year, tail_year), rng.random(large.size), large), cell < first
-    counted = counts[:, :first].astype(float), sizes[small], cell[small]
-    table = YearTable(weights.ravel(), *singles, *counted, (chances / mass[cell])[small])
-    _match_mean(weights, table.gross.reshape(BATCHES, -1), process.frequency * process.mean_claim)
+    body_year, body_claims = _draw_body(rng, process, cells, counts, first_single)
+    tail_year, level = _draw_tail_levels(rng, counts[:, -1], rarity)
+    large = np.append(body_claims, process.tail(tail_rank, tail_year, level))
+    is_small = cells.of_size < first_single
+    table = YearTable(
+        weights=weights.ravel(),
+        year=np.append(body_year, tail_year),
+        when=rng.random(large.size),
+        large=large,
+        counts=counts[:, :first_single].astype(float),
+        small=process.sizes[is_small],
+        cell=cells.of_size[is_small],
+        within=(process.chances / cells.mass[cells.of_size])[is_small],
+    )
+    totals = table.gross.reshape(BATCHES, -1)
+    weights *= _to_match_mean(weights, totals, mean=process.frequency * process.mean_claim)
     return table
 
 
-def _cells(process: Process) -> Integers:
-    """The cell of each size. Cells of width density^(-1/3) lose the least variance."""
-    gaps = np.diff(process.sizes, prepend=process.sizes[:1])
+def _group(process: Process) -> _Cells:
+    """Cells whose width is the density to the power -1/3, as those lose the least variance."""
+    sizes = process.sizes
+    gaps = np.diff(sizes, prepend=sizes[:1])
     mesh = np.cumsum(np.cbrt(process.chances * gaps**2))
-    return np.unique_inverse(np.ceil(mesh / mesh.max(initial=1e-300) * (_CELLS - 1e-6)))[1]
+    # A hair under the number of cells, so that rounding cannot open one more.
+    place = np.ceil(mesh / mesh.max(initial=1e-300) * (_CELLS - 1e-6))
+    of_size = np.unique_inverse(place).inverse_indices
+    mass = np.bincount(of_size, weights=process.chances).astype(float)
+    means = np.bincount(of_size, weights=process.chances * sizes) / mass
+    in_tail = _TAIL_OVER_BODY * sizes.max(initial=0) or 1
+    return _Cells(
+        of_size=of_size,
+        mass=mass,
+        edges=np.concatenate([[0], np.cumsum(mass).clip(max=1), [1]]),
+        typical=np.append(means, in_tail),
+    )
 
 
-def _counts(
-    rng: RandomState, process: Process, share: Array, size: Array, rank: Array, sliced: int
+def _first_single_cell(process: Process, cells: _Cells, floor: float) -> int:
+    """Claims are drawn singly from where they are rare, or from the floor if that is lower."""
+    from_each_cell_up = (1 - cells.edges[:-1]) * process.frequency
+    first_rare = np.sum(from_each_cell_up > SINGLE_A_YEAR)
+    above_floor = cells.of_size[process.sizes > floor]
+    return int(min(first_rare, above_floor.min(initial=cells.mass.size)))
+
+
+def _affordable(years: int, single_a_year: float) -> int:
+    """The years wanted, or fewer if they would hold too many single claims."""
+    most = _MOST_SINGLE / max(single_a_year, 1)
+    if most < LEAST_YEARS:
+        raise ValueError(f"{single_a_year:,.0f} claims a year are too many to follow one by one")
+    return int(min(years, most * max(years / YEARS, 1)))
+
+
+def _evenly_spread(rng: RandomState, batch: int, step: float) -> Array:
+    """For each year of each batch, a rank from 0 to 1."""
+    start = rng.random((BATCHES, 1))
+    return (start + np.arange(batch) * step) % 1
+
+
+def _draw_counts(
+    rng: RandomState, process: Process, cells: _Cells, rank: Array, sliced: int
 ) -> tuple[Integers, Array]:
-    """The claims in each cell, and how much likelier they are in a crowded year.
+    """Each year's claims in each cell, and how much likelier they are in a crowded year.
 
-    In each batch, those after the first `sliced` are crowded: tilted by exp(θ T), where T is the
-    sum of the cells' sizes over the year's claims.
+    A crowded year is tilted by exp(θ T), where T is the sum of the typical sizes of its claims.
+    That tilts first the number of claims, and then their split among the cells.
     """
-    pool = np.sort(process.draw_counts(rng, 3 * rank.size).reshape(BATCHES, -1))
-    variance = pool.mean() * (share @ size**2) + (pool.var() - pool.mean()) * (share @ size) ** 2
-    tilt = size * 2 / np.sqrt(max(variance, 2 * size[-1] ** 2))  # moves T by two deviations
-    lift = softmax(pool * np.log(share @ np.exp(tilt)), axis=1).ravel()
-    rank, crowded = rank + np.arange(BATCHES)[:, None], np.arange(rank.shape[1]) >= sliced
-    pick = np.where(crowded, np.searchsorted(lift.cumsum()[:-1], rank), pool.shape[1] * rank)
-    number, lift = (x.ravel()[pick.astype(int)] for x in (pool, lift * pool.shape[1]))
+    shares = np.diff(cells.edges)
+    is_crowded = np.arange(rank.shape[1]) >= sliced
+    pool = process.draw_counts(rng, _POOL_A_YEAR * rank.size)
+    pool = np.sort(pool.reshape(BATCHES, -1))
+    tilt = _tilt(pool, shares, cells.typical)
+    number, lift = _pick_numbers(pool, rank, is_crowded, np.log(shares @ np.exp(tilt)))
+
     if process.seen:  # each year weighs the cells afresh: the Bayesian bootstrap
-        share = rng.dirichlet(np.round(process.seen * share) + 1e-12, rank.shape)
-    tilted = share * np.exp(tilt * crowded[:, None])
+        shares = rng.dirichlet(np.round(process.seen * shares) + 1e-12, rank.shape)
+    tilted = shares * np.exp(tilt * is_crowded[:, None])
     counts = multinomial(number, tilted, rng)
-    lift *= np.exp(counts @ tilt - number * np.log(share @ np.exp(tilt)))
+    lift *= np.exp(counts @ tilt - number * np.log(shares @ np.exp(tilt)))
     return counts.reshape(rank.size, -1), lift
 
 
-def _rarities(rng: RandomState, sliced: int, plain: int) -> tuple[Array, Array]:
+def _tilt(pool: Integers, shares: Array, typical: Array) -> Array:
+    """θ times the typical size of each cell."""
+    if_poisson = pool.mean() * (shares @ typical**2)
+    variance = if_poisson + (pool.var() - pool.mean()) * (shares @ typical) ** 2
+    least = 2 * typical[-1] ** 2  # or a book with few claims would be tilted without bound
+    return typical * _TILT / np.sqrt(max(variance, least))
+
+
+def _pick_numbers(
+    pool: Integers, rank: Array, is_crowded: NDArray[np.bool_], tilt_a_claim: Array
+) -> tuple[Integers, Array]:
+    """Each year's number of claims, by its rank in its batch's sorted pool, and its lift."""
+    pool_size = pool.shape[1]
+    tilted = softmax(pool * tilt_a_claim, axis=1).ravel()
+    position = rank + np.arange(BATCHES)[:, None]  # the batches are laid end to end
+    if_crowded = np.searchsorted(tilted.cumsum()[:-1], position)
+    pick = np.where(is_crowded, if_crowded, pool_size * position).astype(int)
+    return pool.ravel()[pick], tilted[pick] * pool_size
+
+
+def _draw_rarities(rng: RandomState, sliced: int, crowded: int) -> tuple[Array, Array]:
     """How rare each year's largest claim is, from 0 to 1, and the slices to a unit about there."""
-    steps = np.linspace(0, 1, sliced - 60)[1:]
-    edges = (steps**2 + steps**4) / 2
-    edges = np.concatenate([[0], np.geomspace(1e-18, edges[0], 62)[:-1], edges])
-    even = np.linspace(0, 1, plain + 1)
-    low, high = np.append(edges[:-1], even[:-1]), np.append(edges[1:], even[1:])
+    steps = np.linspace(0, 1, sliced - _THIN_SLICES + 1)[1:]
+    ordinary = (steps**2 + steps**4) / 2  # narrower toward the rare end
+    thin = np.geomspace(_THINNEST_SLICE, ordinary[0], _THIN_SLICES + 1)[:-1]
+    edges = np.concatenate([[0], thin, ordinary])
+    even = np.linspace(0, 1, crowded + 1)
+    low = np.append(edges[:-1], even[:-1])
+    high = np.append(edges[1:], even[1:])
     rarity = rng.uniform(low, high, (BATCHES, low.size))
-    return rarity.ravel(), 1 / np.diff(edges)[np.searchsorted(edges[1:-1], rarity)]
+    width = np.diff(edges)[np.searchsorted(edges[1:-1], rarity)]
+    return rarity.ravel(), 1 / width
 
 
-def _tail_levels(rng: RandomState, counts: Integers, rarity: Array) -> tuple[Integers, Array]:
+def _draw_body(
+    rng: RandomState, process: Process, cells: _Cells, counts: Integers, first_single: int
+) -> tuple[Integers, Array]:
+    """The year and the size of each claim of the body that is drawn singly."""
+    single = counts[:, first_single:-1]
+    year, column = np.nonzero(single)
+    repeats = single[year, column]
+    cell = np.repeat(first_single + column, repeats)
+    level = rng.uniform(cells.edges[cell], cells.edges[cell + 1])
+    place = np.searchsorted(np.cumsum(process.chances), level)
+    return np.repeat(year, repeats), process.sizes.take(place, mode="clip")
+
+
+def _draw_tail_levels(rng: RandomState, counts: Integers, rarity: Array) -> tuple[Integers, Array]:
     """The year and the tail probability of each tail claim, given how rare the largest is."""
-    year, some = np.repeat(np.arange(counts.size), counts), counts > 0
-    least = -np.expm1(np.log1p(-rarity) / np.maximum(counts, 1))
-    levels = rng.uniform(least[year], 1)
-    levels[(np.cumsum(counts) - 1)[some]] = least[some]
+    year = np.repeat(np.arange(counts.size), counts)
+    of_largest = -np.expm1(np.log1p(-rarity) / np.maximum(counts, 1))
+    levels = rng.uniform(of_largest[year], 1)
+    has_claims = counts > 0
+    last_of_year = np.cumsum(counts) - 1
+    levels[last_of_year[has_claims]] = of_largest[has_claims]
     return year, levels
 
 
-def _match_mean(weights: Array, totals: Array, mean: float) -> None:
-    """Tilt each batch's weights a little, so that its mean total is the known one."""
-    shares, ordinary = weights * BATCHES, np.minimum(totals, 3 * mean)
-    ordinary -= np.vecdot(shares, ordinary)[:, None]
-    slope = np.vecdot(shares * ordinary, totals) + 1e-12 * mean**2 + 1e-300
-    tilt = ((mean - np.vecdot(shares, totals)) / slope)[:, None] * ordinary
-    weights *= 1 + tilt / np.maximum(2 * np.abs(tilt).max(axis=1, keepdims=True), 1)
+def _to_match_mean(weights: Array, totals: Array, mean: float) -> Array:
+    """Factors near 1 for the weights, which make each batch's mean total the known one."""
+    shares = weights * BATCHES
+    deviation = np.minimum(totals, _ORDINARY_OVER_MEAN * mean)
+    deviation -= np.vecdot(shares, deviation)[:, None]
+    covariance = np.vecdot(shares * deviation, totals) + 1e-12 * mean**2 + 1e-300  # never 0
+    shortfall = mean - np.vecdot(shares, totals)
+    change = (shortfall / covariance)[:, None] * deviation
+    largest_change = np.abs(change).max(axis=1, keepdims=True)
+    return 1 + change / np.maximum(2 * largest_change, 1)  # no weight moves by more than half

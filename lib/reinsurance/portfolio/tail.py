@@ -1,6 +1,6 @@
 """A generalised Pareto law for the largest claims, and how sure its shape is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 
 import numpy as np
@@ -13,7 +13,15 @@ from ..loss import Loss
 from .record import is_piled
 
 _LEAST_EXCEEDANCES = 10
+_CLAIMS_AN_EXCEEDANCE = 20  # by default the tail holds the largest 5%
 _SHAPES = np.arange(-0.995, 3, 0.01)
+_THRESHOLDS = 20  # that `tail_shapes` tries, with from _FEWEST_ABOVE to _MOST_ABOVE claims above
+_FEWEST_ABOVE = 15
+_MOST_ABOVE = 2000
+_INTERVAL_DROP = stats.chi2.isf(0.05, 1) / 2  # of the log-likelihood, at a 95% interval's ends
+# Grids for the ratio of shape to scale. A negative ratio ends the law beyond the largest excess.
+_END_OVER_LARGEST = 1 + np.geomspace(1e-6, 1e3, 300)
+_RATIO_TIMES_MEDIAN = np.geomspace(1e-3, 1e2, 600)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +62,10 @@ def fit_pareto_tail(amounts: ArrayLike, threshold: float | None = None) -> Paret
     """
     claims = np.sort(numbers("each of the amounts", amounts, at_least=0), axis=None)
     if threshold is None:
-        count = max(claims.size // 20, _LEAST_EXCEEDANCES)
-        lower = claims[claims < claims[-count]] if claims.size > count else claims[:0]
-        threshold = lower[-1] if lower.size else claims.max(initial=0)
+        threshold = _default_threshold(claims)
     threshold = number("threshold", threshold, at_least=0)
-    body, excesses = claims[claims <= threshold], claims[claims > threshold] - threshold
+    body = claims[claims <= threshold]
+    excesses = claims[claims > threshold] - threshold
     if excesses.size < _LEAST_EXCEEDANCES:
         raise ValueError(
             f"threshold must leave at least {_LEAST_EXCEEDANCES} claims above it; "
@@ -83,6 +90,16 @@ def fit_pareto_tail(amounts: ArrayLike, threshold: float | None = None) -> Paret
     return ParetoTail(threshold, excesses.size, float(shape), float(scale * unit), loss)
 
 
+def _default_threshold(claims: Array) -> float:
+    """The largest of the sorted claims that leaves enough above it; else the largest of all."""
+    wanted = max(claims.size // _CLAIMS_AN_EXCEEDANCE, _LEAST_EXCEEDANCES)
+    if claims.size > wanted:
+        lower = claims[claims < claims[-wanted]]
+        if lower.size:
+            return lower[-1]
+    return claims.max(initial=0)
+
+
 @dataclass(frozen=True, eq=False)
 class TailShapes:
     """The fitted `shape` at each `threshold`, with its 95% interval from `lower` to `upper`."""
@@ -101,22 +118,34 @@ def tail_shapes(amounts: ArrayLike) -> TailShapes:
     0.01. With fewer than 30 claims the arrays are empty.
     """
     claims = np.sort(numbers("each of the amounts", amounts, at_least=0), axis=None)
-    most, rows = min(claims.size // 2, 2000), []
-    ranks = np.geomspace(15, most, 20).round().astype(int) if most >= 15 else np.zeros(0, int)
-    for threshold in np.unique(claims[-1 - ranks]):
+    rows = []
+    for threshold in _thresholds(claims):
         excesses = claims[claims > threshold] - threshold
         if excesses.size >= _LEAST_EXCEEDANCES:
             likelihood = _profile(excesses)
-            likely = _SHAPES[likelihood > likelihood.max() - stats.chi2.isf(0.05, 1) / 2]
-            rows.append([threshold, excesses.size, _SHAPES[likelihood.argmax()], *likely[[0, -1]]])
-    return TailShapes(*np.reshape(rows, (-1, 5)).T)
+            best = _SHAPES[likelihood.argmax()]
+            likely = _SHAPES[likelihood > likelihood.max() - _INTERVAL_DROP]
+            rows.append([threshold, excesses.size, best, likely[0], likely[-1]])
+    columns = np.reshape(rows, (-1, len(fields(TailShapes)))).T
+    return TailShapes(*columns)
+
+
+def _thresholds(claims: Array) -> Array:
+    """Some of the sorted claims, closer together toward the largest."""
+    most = min(claims.size // 2, _MOST_ABOVE)
+    if most < _FEWEST_ABOVE:
+        return np.zeros(0)
+    above = np.geomspace(_FEWEST_ABOVE, most, _THRESHOLDS).round().astype(int)
+    return np.unique(claims[-1 - above])
 
 
 def _profile(excesses: Array) -> Array:
     """The greatest log-likelihood at each shape, over a grid of the ratio of shape to scale."""
-    negative = -1 / excesses.max() / (1 + np.geomspace(1e-6, 1e3, 300))
-    ratios = np.append(negative, np.geomspace(1e-3, 1e2, 600) / np.median(excesses))
+    negative = -1 / excesses.max() / _END_OVER_LARGEST
+    positive = _RATIO_TIMES_MEDIAN / np.median(excesses)
+    ratios = np.append(negative, positive)
     sums = np.log1p(ratios[:, None] * excesses).sum(axis=1)
-    scales = _SHAPES[:, None] / ratios
-    logs = -excesses.size * np.log(np.abs(scales)) - (1 / _SHAPES[:, None] + 1) * sums
-    return np.where(scales > 0, logs, -np.inf).max(axis=1)
+    shapes = _SHAPES[:, None]
+    scales = shapes / ratios
+    likelihood = -excesses.size * np.log(np.abs(scales)) - (1 / shapes + 1) * sums
+    return np.where(scales > 0, likelihood, -np.inf).max(axis=1)
