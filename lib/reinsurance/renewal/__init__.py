@@ -1,8 +1,10 @@
 """Treaties of every kind on one footing: profit, capital, and the best treaty for a capital."""
 
+from .comparison import Comparison
 from .outcome import Outcome, Part
 from .programme import Programme, past_recoveries
-from .search import Comparison, choose, compare
+from .quotes import choose
+from .search import compare
 from .terms import Terms
 from .treaties import Aggregate, Curve, Layer, QuotaShare, Treaty
 

@@ -1,5 +1,7 @@
 """What a treaty does to a year, as a whole and cover by cover."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -10,7 +12,10 @@ from ..loss import Loss
 from ..loss.atoms import Atoms
 from ..loss.law import Tail
 from ..premium import Premium
-from .treaties import Treaty
+from .treaties import Band, Treaty
+
+TIE = 1e-9  # amounts this close, relative to their size, differ only by rounding
+_LEAST_CREDIBLE_PRICE = 1 / 3  # of the mean recovery
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,29 +40,40 @@ class Part:
     errors: Mapping[str, float] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def of(cls, cover: Treaty, totals: Array, weights: Array, tail: Tail, rule: Premium) -> "Part":
+    def of(cls, cover: Treaty, totals: Array, weights: Array, tail: Tail, rule: Premium) -> Part:
         """From the yearly totals that count toward the cover, and their probabilities."""
-        (share, deductible, most), paid = cover.band, cover.band.pays(totals)
-        tail = tail._replace(rate=tail.rate / share) if most == np.inf and share else Tail()
-        ceded = Loss(Atoms.binned(paid, weights, tail))
-        again = float(weights @ cover.reinstated(totals))
-        # The rule prices the whole cover; the reinstatement premiums are expected to pay a part.
-        price = float(rule.price(ceded)) / (1 + again) if cover.price is None else cover.price
-        hit, full = weights @ (paid > 0), weights @ (totals >= (deductible + most) * (1 - 1e-9))
-        return cls(cover, price, ceded.mean, ceded.std, price * again, float(hit), float(full))
+        recoveries = cover.band.pays(totals)
+        ceded = Loss(Atoms.binned(recoveries, weights, _tail_of_recoveries(cover.band, tail)))
+        reinstated = float(weights @ cover.reinstated(totals))
+        price = cover.price
+        if price is None:
+            # The rule prices the whole cover, and the reinstatement premiums pay a part of that.
+            price = float(rule.price(ceded)) / (1 + reinstated)
+        return cls(
+            treaty=cover,
+            price=price,
+            ceded_mean=ceded.mean,
+            ceded_std=ceded.std,
+            reinstatement_premium=price * reinstated,
+            chance_hit=float(weights @ (recoveries > 0)),
+            chance_exhausted=float(weights @ (totals >= cover.band.top * (1 - TIE))),
+        )
 
     @property
     def rate_on_line(self) -> float | None:
         """The price over the limit that is placed; None for a cover with no limit."""
         limit = getattr(self.treaty, "limit", np.inf)
-        return self.price / (self.treaty.band.share * limit) if limit < np.inf else None
+        if limit == np.inf:
+            return None
+        return self.price / (self.treaty.band.share * limit)
 
     @property
     def doubt(self) -> str:
         """Why the cover is probably not what the user meant, or an empty string."""
         if self.treaty.band.share and not self.ceded_mean:
             return "no claim of the model reaches this cover: check its amounts and their unit"
-        if self.treaty.price and self.price + self.reinstatement_premium < self.ceded_mean / 3:
+        premiums = self.price + self.reinstatement_premium
+        if self.treaty.price and premiums < _LEAST_CREDIBLE_PRICE * self.ceded_mean:
             return (
                 f"its price of {self.price:g} is far below the {self.ceded_mean:.4g} that it is "
                 "expected to pay. A price is an amount of money, and not a rate on line"
@@ -121,3 +137,10 @@ class Outcome:
     def return_on_capital(self) -> float | None:
         """Profit over capital, or None if no capital is needed."""
         return self.profit / self.capital if self.capital else None
+
+
+def _tail_of_recoveries(band: Band, tail: Tail) -> Tail:
+    """Which moments of a cover's recoveries are finite, given those of the total that counts."""
+    if band.most < np.inf or not band.share:
+        return Tail()
+    return tail._replace(rate=tail.rate / band.share)

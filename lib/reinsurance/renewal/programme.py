@@ -1,13 +1,18 @@
 """Treaties bought together, and what they pay on a table of years."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .._arguments import Array
 from ..portfolio import Book
 from ..portfolio.simulation import YearTable
+from .inuring import in_cover, left_by
+from .outcome import TIE
 from .treaties import Aggregate, Layer, Treaty
 
 Stage = tuple[Treaty, ...]
@@ -38,8 +43,10 @@ class Programme(Treaty):
     ) -> None:
         if price is not None:
             raise ValueError(f"price must be None: give each cover its own; got {price!r}")
-        read = tuple(stage for item in (*stages, *given) for stage in _stages(item))
-        vars(self).update(stages=read, price=None, name=name)
+        read = [stage for item in (*stages, *given) for stage in _read_stages(item)]
+        object.__setattr__(self, "stages", tuple(read))
+        object.__setattr__(self, "price", None)
+        object.__setattr__(self, "name", name)
         if any(isinstance(stage[0], Aggregate) for stage in self._early_stages):
             raise ValueError(
                 "an aggregate cover must come after every per-claim cover, as its recoveries "
@@ -47,7 +54,8 @@ class Programme(Treaty):
             )
 
     def _wording(self) -> str:
-        return "; then ".join(" + ".join(map(str, stage)) for stage in self.stages) or "no cover"
+        stages = [" + ".join(map(str, stage)) for stage in self.stages]
+        return "; then ".join(stages) or "no cover"
 
     @property
     def covers(self) -> tuple[Treaty, ...]:
@@ -57,39 +65,40 @@ class Programme(Treaty):
     @property
     def _early_stages(self) -> tuple[Stage, ...]:
         """Those that a per-claim stage follows, which must know what they leave of each claim."""
-        last = max((k for k, stage in enumerate(self.stages) if stage[0].per_claim), default=0)
-        return self.stages[:last]
+        per_claim = [place for place, stage in enumerate(self.stages) if stage[0].per_claim]
+        return self.stages[: max(per_claim, default=0)]
 
     @property
     def floor(self) -> float:
         """The size above which the order of the claims matters."""
-        layers = (c for stage in self._early_stages for c in stage if isinstance(c, Layer))
-        return min((c.attachment for c in layers if c.band[1:] != (0, np.inf)), default=np.inf)
+        attachments = [
+            cover.attachment
+            for stage in self._early_stages
+            for cover in stage
+            if isinstance(cover, Layer) and not cover.band.is_proportional
+        ]
+        return min(attachments, default=np.inf)
 
     def totals(self, table: YearTable) -> Iterator[Array]:
         """For each cover, the yearly totals that count toward it."""
         left = table.gross
-        for k, stage in enumerate(self.stages):
-            totals = [_in_cover(table, cover) if cover.per_claim else left for cover in stage]
-            yield from totals
-            paid = sum(cover.band.pays(t) for cover, t in zip(stage, totals, strict=True))
+        for place, stage in enumerate(self.stages):
+            paid = np.zeros(left.size)
+            for cover in stage:
+                total = in_cover(table, cover) if cover.per_claim else left
+                paid += cover.band.pays(total)
+                yield total
             left = np.maximum(left - paid, 0)
-            if k < len(self._early_stages):
-                table = _after(stage, table)
+            if place < len(self._early_stages):
+                table = left_by(stage, table)
 
 
 def overlap(layers: Sequence[Layer]) -> bool:
     """Whether layers that see the same claims would together pay some amount twice."""
+    # The share that is paid can only rise where a layer starts.
     for layer in layers:
-        amount, shares = layer.attachment + 1e-9 * min(layer.limit, layer.attachment), 0.0
-        for other in layers:
-            # A layer may stand behind its twin, with a deductible as large as the twin's cover.
-            twin = (other.attachment, other.limit) == (layer.attachment, layer.limit)
-            apart = (
-                twin and not 0 <= layer.band.deductible - other.band.deductible < other.band.most
-            )
-            shares += other.placed * (0 <= amount - other.attachment < other.limit and not apart)
-        if shares > 1 + 1e-9:
+        paid = sum(other.placed for other in layers if _pays_at_the_start_of(layer, other))
+        if paid > 1 + TIE:
             return True
     return False
 
@@ -99,48 +108,53 @@ def past_recoveries(book: Book, treaty: Treaty) -> Array:
 
     The claims are indexed, but not scaled to next year's volume.
     """
-    if book.amounts is None or not (years := book._years):
-        raise ValueError("past recoveries need a book made from claims with dates")
-    count, none, programme = years.labels.size, np.zeros(0), Programme(treaty)
-    single = np.full(count, 1 / count), years.of_claim, years.dates, book.amounts
-    table = YearTable(*single, np.zeros((count, 0)), none, none.astype(int), none)
+    table = _past_years(book)
+    programme = Programme(treaty)
     totals = zip(programme.covers, programme.totals(table), strict=True)
-    return np.reshape([cover.band.pays(total) for cover, total in totals], (-1, count))
+    recoveries = [cover.band.pays(total) for cover, total in totals]
+    return np.reshape(recoveries, (-1, table.weights.size))
 
 
-def _stages(item: object) -> tuple[Stage, ...]:
-    listed = list(item) if isinstance(item, list | tuple) else [item]
-    if len(listed) == 1 and isinstance(treaty := listed[0], Treaty):
-        return treaty.stages if isinstance(treaty, Programme) else ((treaty,),)
-    if len(layers := [layer for layer in listed if isinstance(layer, Layer)]) < len(listed):
+def _past_years(book: Book) -> YearTable:
+    """The history as a table in which every claim stands singly."""
+    years = book._years
+    if book.amounts is None or not years:
+        raise ValueError("past recoveries need a book made from claims with dates")
+    count = years.labels.size
+    return YearTable(
+        weights=np.full(count, 1 / count),
+        year=years.of_claim,
+        when=years.dates,
+        large=book.amounts,
+        counts=np.zeros((count, 0)),
+        small=np.zeros(0),
+        cell=np.zeros(0, dtype=int),
+        within=np.zeros(0),
+    )
+
+
+def _pays_at_the_start_of(layer: Layer, other: Layer) -> bool:
+    """Whether `other` pays for the first amount that `layer` pays for."""
+    start = layer.attachment + TIE * min(layer.limit, layer.attachment)
+    if not 0 <= start - other.attachment < other.limit:
+        return False
+    if (other.attachment, other.limit) == (layer.attachment, layer.limit):
+        # A layer may stand behind its twin, with a deductible as large as the twin's cover.
+        return 0 <= layer.band.deductible - other.band.deductible < other.band.most
+    return True
+
+
+def _read_stages(item: Any) -> tuple[Stage, ...]:
+    """The stages that one argument of `Programme` stands for."""
+    covers = tuple(item) if isinstance(item, list | tuple) else (item,)
+    if not covers:
+        return ()
+    if len(covers) == 1 and isinstance(covers[0], Programme):
+        return covers[0].stages
+    if len(covers) == 1 and isinstance(covers[0], Treaty):
+        return (covers,)
+    if not all(isinstance(cover, Layer) for cover in covers):
         raise ValueError(f"a stage must be a treaty, or a list of layers; got {item!r}")
-    if overlap(layers):
-        raise ValueError(f"the layers of a tower must not overlap; got {list(map(str, layers))}")
-    return (tuple(layers),) if layers else ()
-
-
-def _in_cover(table: YearTable, cover: Treaty) -> Array:
-    if isinstance(cover, Layer):
-        return table.in_layer(cover.attachment, cover.limit)
-    return table.total(cover.counted)
-
-
-def _after(stage: Stage, table: YearTable) -> YearTable:
-    """The table of what a stage leaves of each claim."""
-    large, small = table.large.copy(), table.small.copy()
-    for cover in stage:
-        small -= cover.band.share * cover.counted(table.small)
-        parts = cover.counted(table.large)
-        if cover.band[1:] == (0, np.inf):
-            large -= cover.band.share * parts
-            continue
-        hits = np.flatnonzero(parts)
-        hits = hits[np.lexsort((table.when[hits], table.year[hits]))]
-        so_far = np.zeros(table.weights.size)
-        rank = np.arange(hits.size) - np.searchsorted(table.year[hits], table.year[hits])
-        for turn in range(rank.max(initial=-1) + 1):  # every year's first claim, then its second
-            claims = hits[rank == turn]
-            before = so_far[table.year[claims]]
-            so_far[table.year[claims]] = after = before + parts[claims]
-            large[claims] -= cover.band.pays(after) - cover.band.pays(before)
-    return replace(table, large=np.maximum(large, 0), small=np.maximum(small, 0))
+    if overlap(covers):
+        raise ValueError(f"the layers of a tower must not overlap; got {list(map(str, covers))}")
+    return (covers,)

@@ -1,5 +1,7 @@
 """The kinds of treaty. Each is its wording: what counts of a claim, and what a year pays."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar, NamedTuple
@@ -10,6 +12,9 @@ from numpy.typing import ArrayLike
 from .._arguments import Array, check_field
 from ..portfolio.parts import ceded
 
+_MOST_REINSTATEMENTS = 100
+_HIGHEST_RATE = 10  # a higher reinstatement rate is surely a percentage
+
 
 class Band(NamedTuple):
     """Of the year's total that counts, a cover pays a share above a deductible, up to a most."""
@@ -18,15 +23,26 @@ class Band(NamedTuple):
     deductible: float = 0.0
     most: float = np.inf
 
+    @property
+    def is_proportional(self) -> bool:
+        """Whether it pays the same share of every total, so that no claim affects another."""
+        return self.deductible == 0 and self.most == np.inf
+
+    @property
+    def top(self) -> float:
+        """The total that exhausts the cover."""
+        return self.deductible + self.most
+
     def pays(self, total: Array) -> Array:
         """The recovery of a year."""
         return self.share * np.clip(total - self.deductible, 0, self.most)
 
     def leaves(self, total: Array) -> Array:
         """The rest, added up so that a huge total cancels nothing."""
-        above = np.maximum(total - self.deductible - self.most, 0)
+        below = np.minimum(total, self.deductible)
         inside = np.clip(total - self.deductible, 0, self.most)
-        return np.minimum(total, self.deductible) + (1 - self.share) * inside + above
+        above = np.maximum(total - self.deductible - self.most, 0)
+        return below + (1 - self.share) * inside + above
 
 
 @dataclass(frozen=True)
@@ -74,8 +90,18 @@ class Treaty:
     @property
     def caps_the_year(self) -> bool:
         """Whether it leaves the insurer a bounded amount, whatever the claims."""
-        whole = getattr(self, "attachment", 1) == 0 and getattr(self, "limit", 0) == np.inf
-        return (whole or not self.per_claim) and self.band.share == 1 and self.band.most == np.inf
+        return self._share_of_extremes == 1
+
+    @property
+    def _share_of_extremes(self) -> float:
+        """What it pays of any further claim, once the year is bad enough."""
+        if self._counts_whole_claims and self.band.most == np.inf:
+            return self.band.share
+        return 0.0
+
+    @property
+    def _counts_whole_claims(self) -> bool:
+        return not self.per_claim
 
 
 @dataclass(frozen=True)
@@ -94,7 +120,7 @@ class QuotaShare(Treaty):
 
     @property
     def band(self) -> Band:
-        return Band(self.ceded)
+        return Band(share=self.ceded)
 
 
 @dataclass(frozen=True)
@@ -111,9 +137,11 @@ class _Excess(Treaty):
         check_field(self, "placed", above=0, at_most=1)
 
     def _wording(self) -> str:
-        limit = _amount(self.limit) if self.limit < np.inf else "unlimited"
-        share = f"{100 * self.placed:.3g}% of " * (self.placed < 1)
-        return f"{self.kind} {share}{limit} xs {_amount(self.attachment)}"
+        limit = money(self.limit) if self.limit < np.inf else "unlimited"
+        cover = f"{limit} xs {money(self.attachment)}"
+        if self.placed < 1:
+            cover = f"{100 * self.placed:.3g}% of {cover}"
+        return f"{self.kind} {cover}"
 
 
 @dataclass(frozen=True)
@@ -124,7 +152,7 @@ class Aggregate(_Excess):
 
     @property
     def band(self) -> Band:
-        return Band(self.placed, self.attachment, self.limit)
+        return Band(share=self.placed, deductible=self.attachment, most=self.limit)
 
 
 @dataclass(frozen=True)
@@ -144,7 +172,8 @@ class Layer(_Excess):
         The share of the layer that is bought. All other amounts but the price are for 100%.
     """
 
-    kind, per_claim = "per-claim layer", True
+    kind = "per-claim layer"
+    per_claim = True
     reinstatements: int | None = None
     _: KW_ONLY
     reinstatement_rate: float = 0.0
@@ -152,26 +181,33 @@ class Layer(_Excess):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_field(self, "reinstatement_rate", at_least=0, at_most=10)
+        check_field(self, "reinstatement_rate", at_least=0, at_most=_HIGHEST_RATE)
         check_field(self, "aggregate_deductible", at_least=0)
-        if (count := self.reinstatements) is not None:
-            if not (isinstance(count, int | np.integer) and 0 <= count <= 100):
-                raise ValueError(
-                    f"reinstatements must be a whole number from 0 to 100, or None; got {count!r}"
-                )
-            object.__setattr__(self, "reinstatements", int(count))
+        if self.reinstatements is not None:
+            object.__setattr__(self, "reinstatements", _read_reinstatements(self.reinstatements))
         if self.reinstatement_rate and self.limit == np.inf:
             raise ValueError("reinstatement_rate must be 0 for a layer with no limit to restore")
 
     def _wording(self) -> str:
-        count, rate, terms = self.reinstatements, self.reinstatement_rate, [super()._wording()]
-        if rate or self.band.most < np.inf:
-            many = "unlimited" if count is None else count or "no"
-            cost = f" at {100 * rate:g}%" if rate and count != 0 else ""
-            terms.append(f"{many} reinstatement{'s' * (count != 1)}{cost}")
+        clauses = [super()._wording()]
+        if self.reinstatement_rate or self.band.most < np.inf:
+            clauses.append(self._reinstatement_clause())
         if self.aggregate_deductible:
-            terms.append(f"aggregate deductible {_amount(self.aggregate_deductible)}")
-        return ", ".join(terms)
+            clauses.append(f"aggregate deductible {money(self.aggregate_deductible)}")
+        return ", ".join(clauses)
+
+    def _reinstatement_clause(self) -> str:
+        if self.reinstatements == 0:
+            return "no reinstatements"
+        if self.reinstatements is None:
+            clause = "unlimited reinstatements"
+        elif self.reinstatements == 1:
+            clause = "1 reinstatement"
+        else:
+            clause = f"{self.reinstatements} reinstatements"
+        if self.reinstatement_rate:
+            clause += f" at {100 * self.reinstatement_rate:g}%"
+        return clause
 
     def counted(self, claims: Array) -> Array:
         return np.clip(claims - self.attachment, 0, self.limit)
@@ -179,25 +215,43 @@ class Layer(_Excess):
     @property
     def band(self) -> Band:
         limits = np.inf if self.reinstatements is None else self.reinstatements + 1
-        return Band(self.placed, self.aggregate_deductible, limits * self.limit)
+        return Band(
+            share=self.placed, deductible=self.aggregate_deductible, most=limits * self.limit
+        )
 
     def reinstated(self, total: Array) -> Array:
-        used = (total - self.aggregate_deductible) / self.limit
-        return self.reinstatement_rate * np.clip(used, 0, self.reinstatements)
+        limits_used = (total - self.aggregate_deductible) / self.limit
+        limits_restored = np.clip(limits_used, 0, self.reinstatements)
+        return self.reinstatement_rate * limits_restored
+
+    @property
+    def _counts_whole_claims(self) -> bool:
+        return self.attachment == 0 and self.limit == np.inf
 
 
 @dataclass(frozen=True)
 class Curve(Treaty):
     """The insurer keeps `retention(z)` of each claim z, as in Meng, Wei & Zhou."""
 
-    kind, per_claim = "per-claim curve", True
+    kind = "per-claim curve"
+    per_claim = True
     retention: Callable[[Array], ArrayLike]
 
     def counted(self, claims: Array) -> Array:
         return ceded(self.retention, claims)
 
 
-def _amount(value: float) -> str:
-    return (
-        f"{value:,.0f}" if value >= 1000 else np.format_float_positional(value, 4, True, False, "-")
+def money(amount: float) -> str:
+    """An amount as a treaty states it: at least four digits, and never an exponent."""
+    if amount >= 1000:
+        return f"{amount:,.0f}"
+    return np.format_float_positional(amount, precision=4, fractional=False, trim="-")
+
+
+def _read_reinstatements(count: int) -> int:
+    if isinstance(count, int | np.integer) and 0 <= count <= _MOST_REINSTATEMENTS:
+        return int(count)
+    raise ValueError(
+        f"reinstatements must be a whole number from 0 to {_MOST_REINSTATEMENTS}, or None; "
+        f"got {count!r}"
     )
