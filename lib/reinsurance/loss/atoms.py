@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arguments import Array
-from .law import Excess, Tail
+from .moments import Excess, Tail
 
-_BLOCK = 2**15
+_BLOCK = 2**15  # entries worked on at once, so that they stay in the processor's cache
+_FEWEST_TO_BIN = 5000  # for fewer values a sort is the quicker
+_BINS_A_UNIT = 2e4  # of arcsinh(value / mean), which makes a bin 0.005% wide
 
 
 def _sum_from_right(terms: Array) -> None:
@@ -33,13 +35,16 @@ class Atoms:
             self._below = np.linspace(0, 1, values.size + 1)
             self._above = self._below[::-1]
         else:
-            self._below, self._above = np.zeros(values.size + 1), np.append(weights, 0.0)
+            self._below = np.zeros(values.size + 1)
+            self._above = np.append(weights, 0.0)
             np.cumsum(weights, out=self._below[1:])
             _sum_from_right(self._above)
             self._below /= self._above[0]
             self._above /= self._above[0]
-        self._mean, self._variance = np.zeros(values.size + 1), np.zeros(values.size + 1)
-        mean, variance = self._mean[:-2], self._variance[:-2]
+        self._mean = np.zeros(values.size + 1)
+        self._variance = np.zeros(values.size + 1)
+        mean = self._mean[:-2]
+        variance = self._variance[:-2]
         np.subtract(values[1:], values[:-1], out=variance)
         np.multiply(variance, self._above[1:-1], out=mean)
         _sum_from_right(mean)
@@ -75,10 +80,12 @@ class Atoms:
         """From values in any order, with ties and zero weights."""
         present = weights > 0
         if not present.all():
-            values, weights = values[present], weights[present]
+            values = values[present]
+            weights = weights[present]
         if np.any(values[1:] < values[:-1]):
             order = np.argsort(values, kind="stable")
-            values, weights = values[order], weights[order]
+            values = values[order]
+            weights = weights[order]
         if np.all(values[1:] > values[:-1]):
             return cls(values, weights, tail)
         first = np.flatnonzero(np.diff(values, prepend=-1.0))
@@ -87,19 +94,25 @@ class Atoms:
     @classmethod
     def binned(cls, values: Array, weights: Array, tail: Tail | None = None) -> "Atoms":
         """From many values, with no sort: those within 0.005% of each other or the mean merge."""
-        if values.size < 5000:  # a sort is then the quicker
+        if values.size < _FEWEST_TO_BIN:
             return cls.merged(values, weights, tail)
-        cell = np.ceil(2e4 * np.arcsinh(values / (weights @ values + 1e-300))).astype(np.intp)
-        masses, sums = (np.bincount(cell, w).astype(float) for w in (weights, weights * values))
-        return cls.merged(sums[masses > 0] / masses[masses > 0], masses[masses > 0], tail)
+        mean = weights @ values + 1e-300
+        bins = np.ceil(_BINS_A_UNIT * np.arcsinh(values / mean)).astype(np.intp)
+        masses = np.bincount(bins, weights).astype(float, copy=False)
+        sums = np.bincount(bins, weights * values)
+        filled = masses > 0
+        return cls.merged(sums[filled] / masses[filled], masses[filled], tail)
 
     def excess(self, retention: Array) -> Excess:
         """Exact probabilities and excess moments at each retention."""
         i = np.searchsorted(self.knots, retention, side="right")
         gap = np.maximum(self.knots.take(i, mode="clip") - retention, 0)
-        below, above, mean_at_knot = self._below[i], self._above[i], self._mean[i]
+        below = self._below[i]
+        above = self._above[i]
+        mean_at_knot = self._mean[i]
         mean = mean_at_knot + above * gap
-        return Excess(below, above, mean, self._variance[i] + below * gap * (mean + mean_at_knot))
+        variance = self._variance[i] + below * gap * (mean + mean_at_knot)
+        return Excess(below, above, mean, variance)
 
     def quantile(self, alpha: Array) -> Array:
         """The smallest x with P(X > x) <= alpha."""

@@ -40,6 +40,11 @@ class Counts(NamedTuple):
             raise ValueError(f"the n of binomial counts must be a whole number; got {n:g}")
         return cls(n * number("the p of counts", given["p"], at_least=0, at_most=1), n)
 
+    @property
+    def is_negative_binomial(self) -> bool:
+        """Whether the count varies more than a Poisson one."""
+        return self.size < 0
+
     def log_pgf(self, w: Numbers) -> Numbers:
         """log E (1 + w)^N, for real or complex w."""
         if np.isinf(self.size):
@@ -54,7 +59,8 @@ class Counts(NamedTuple):
 
     def total_variance(self, sizes: Array, chances: Array) -> float:
         """The variance of a total of claims with these sizes and chances."""
-        mean, square = float(chances @ sizes), float(chances @ sizes**2)
+        mean = float(chances @ sizes)
+        square = float(chances @ sizes**2)
         return max(self.mean * square - (self.mean * mean) ** 2 / self.size, 0.0)
 
     def others(self) -> "Counts":

@@ -39,16 +39,37 @@ def is_distribution(source: object) -> bool:
 def read_density(distribution: Any, name: str) -> Density:
     """Check that a SciPy distribution is continuous, valid and non-negative."""
     family = getattr(distribution, "dist", distribution)
-    title = getattr(family, "name", type(family).__name__)
+    _require_continuous(distribution, family, name)
+    low, high = _checked_support(distribution, family, name)
+    is_old_style = hasattr(distribution, "isf")
+    return Density(
+        low=float(low),
+        high=float(high),
+        logpdf=_quiet(distribution.logpdf),
+        cdf=_quiet(distribution.cdf),
+        sf=_quiet(distribution.sf if is_old_style else distribution.ccdf),
+        isf=_quiet(distribution.isf if is_old_style else distribution.iccdf),
+        breaks=_breaks(family, low, high),
+    )
+
+
+def _title(family: Any) -> str:
+    return getattr(family, "name", type(family).__name__)
+
+
+def _require_continuous(distribution: Any, family: Any, name: str) -> None:
     # SciPy does not export the base class of its newer discrete distributions.
     bases = {base.__name__ for base in type(family).__mro__}
     if bases & {"rv_discrete", "DiscreteDistribution"}:
         raise ValueError(
-            f"{name} must be a continuous distribution; got the discrete {title}. "
+            f"{name} must be a continuous distribution; got the discrete {_title(family)}. "
             "Pass its values and probabilities as Loss(values, weights)"
         )
     if isinstance(distribution, stats.rv_continuous) and distribution.numargs:
         raise ValueError(f"{name} must be frozen: call {family.name}({family.shapes}, scale=...)")
+
+
+def _checked_support(distribution: Any, family: Any, name: str) -> tuple[float, float]:
     with np.errstate(all="ignore"):
         low, high = distribution.support()
     if np.ndim(low) or np.ndim(high):
@@ -58,15 +79,11 @@ def read_density(distribution: Any, name: str) -> Density:
         given += [f"{key}={value}" for key, value in getattr(distribution, "kwds", {}).items()]
         raise ValueError(
             f"{name} must have a finite loc, a finite scale > 0 and valid shape parameters; "
-            f"got {title}({', '.join(given)})"
+            f"got {_title(family)}({', '.join(given)})"
         )
     if low < 0:
         raise ValueError(f"{name} must be non-negative; got a support that starts at {low:g}")
-    sf, isf = ("sf", "isf") if hasattr(distribution, "isf") else ("ccdf", "iccdf")
-    logpdf, cdf, above, inverse = (
-        _quiet(getattr(distribution, f)) for f in ("logpdf", "cdf", sf, isf)
-    )
-    return Density(float(low), float(high), logpdf, cdf, above, inverse, _breaks(family, low, high))
+    return low, high
 
 
 def _breaks(family: Any, low: float, high: float) -> Array:

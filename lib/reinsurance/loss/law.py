@@ -1,35 +1,13 @@
 """What a solver may ask of a loss, however it is stored. `Loss.law` gives it, with no checks."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol
-
-import numpy as np
+from typing import Protocol
 
 from .._arguments import Array
+from .atoms import Atoms
+from .moments import Excess, Tail
 
-if TYPE_CHECKING:
-    from .atoms import Atoms
-
-
-class Excess(NamedTuple):
-    """What a stop-loss treaty needs to know at a retention d."""
-
-    below: Array  # P(X <= d)
-    above: Array  # P(X > d)
-    mean: Array  # of (X - d)+
-    variance: Array
-
-
-class Tail(NamedTuple):
-    """Which moments are finite. No finite table can tell, so this travels beside it."""
-
-    power: float = np.inf  # E X^k is finite for k < power
-    rate: float = np.inf  # E exp(r X) is finite for r < rate
-    reach: float = np.inf  # from this order on, a finite moment lies beyond the table
-
-    def allows_exponent(self, exponent: float) -> bool:
-        """Whether E exp(exponent X) is finite. On the border, within rounding, it is not."""
-        return not exponent or exponent < self.rate * (1 - 1e-12)
+__all__ = ["Excess", "Law", "Tail"]
 
 
 class Law(Protocol):
@@ -62,5 +40,5 @@ class Law(Protocol):
     def layer(self, attachment: float, limit: float) -> "Law":
         """The law of min((X - attachment)+, limit)."""
 
-    def as_atoms(self) -> "Atoms":
+    def as_atoms(self) -> Atoms:
         """Finitely many values with the same moments."""

@@ -10,6 +10,11 @@ from .law import Law, Tail
 
 Function = Callable[[Array], Array]
 _CUTS_A_PANEL = 64
+_CUTS_A_BEND = 12
+_MOST_REFINEMENTS = 6
+_LIKELY = 1e-9  # a panel with less probability is not cut
+_BEND_TOLERANCE = 1e-7  # of the function's mean
+_LOGARITHMIC = 0.05  # a function that grows by a lower power is taken for a logarithm
 
 
 def mapped(law: Law, function: Function) -> Atoms:
@@ -22,26 +27,28 @@ def resolved(law: Law, function: Function | None = None) -> tuple[Array, Array]:
     """Points and probabilities for a law, closest where the function bends or jumps."""
     if isinstance(law, Atoms):
         return law.knots, law.probabilities
-    likely = np.flatnonzero(-np.diff(law.at_knots.above) > 1e-9)
+    likely = np.flatnonzero(-np.diff(law.at_knots.above) > _LIKELY)
     cuts = np.linspace(law.knots[likely], law.knots[likely + 1], _CUTS_A_PANEL).ravel()
-    for _ in range(6):
+    for _ in range(_MOST_REFINEMENTS):
         x, chances = law.fine_points(np.append(cuts, np.inf))
-        x, chances = x[chances > 0], chances[chances > 0]
+        x = x[chances > 0]
+        chances = chances[chances > 0]
         y = x if function is None else function(x)
         along = np.diff(x)[:-1] / np.maximum(x[2:] - x[:-2], 1e-300)
         bend = np.abs(y[1:-1] - y[:-2] - along * (y[2:] - y[:-2]))
-        rough = np.flatnonzero(bend * chances[1:-1] > 1e-7 * (chances @ y))
+        rough = np.flatnonzero(bend * chances[1:-1] > _BEND_TOLERANCE * (chances @ y))
         if not rough.size:
             break
-        cuts = np.append(cuts, np.linspace(x[rough], x[rough + 2], 12))
+        cuts = np.append(cuts, np.linspace(x[rough], x[rough + 2], _CUTS_A_BEND))
     return x, chances
 
 
 def _tail(law: Law, function: Function) -> Tail:
     """Read off how the function grows at the far end of the law."""
-    tail, x = law.tail, law.knots[-1] * np.array([0.5, 1])
+    tail = law.tail
     if tail == Tail():
         return tail
+    x = law.knots[-1] * np.array([0.5, 1])
     low, high = function(x)
     if high <= low * (1 + 1e-9):
         return Tail()
@@ -49,5 +56,5 @@ def _tail(law: Law, function: Function) -> Tail:
     if tail.rate:
         return tail._replace(rate=tail.rate * x[0] / (high - low))
     # Only what grows like a logarithm makes an exponential tail of a heavy one.
-    rate = tail.power * np.log(2) / (high - low) if growth < 0.05 else 0.0
-    return Tail(tail.power / min(growth, 1), rate, tail.reach if growth > 0.05 else np.inf)
+    rate = tail.power * np.log(2) / (high - low) if growth < _LOGARITHMIC else 0.0
+    return Tail(tail.power / min(growth, 1), rate, tail.reach if growth > _LOGARITHMIC else np.inf)

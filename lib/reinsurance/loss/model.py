@@ -117,12 +117,16 @@ class Loss:
         """
         laws = [as_loss("losses", loss).law for loss in losses]
         shares = _read_weights(weights, len(laws))
-        laws = [law for law, share in zip(laws, shares, strict=True) if share]
-        parts = [law.as_atoms() for law in laws]
-        masses = [p.probabilities * s for p, s in zip(parts, shares[shares > 0], strict=True)]
-        tail = Tail(*map(min, zip(*(law.tail for law in laws), strict=True)))
-        values = np.concatenate([part.knots for part in parts])
-        return cls(Atoms.merged(values, np.concatenate(masses), tail))
+        parts = [law.as_atoms() for law, share in zip(laws, shares, strict=True) if share]
+        shares = shares[shares > 0]
+        values = [part.knots for part in parts]
+        masses = [part.probabilities * share for part, share in zip(parts, shares, strict=True)]
+        heaviest = Tail(
+            power=min(part.tail.power for part in parts),
+            rate=min(part.tail.rate for part in parts),
+            reach=min(part.tail.reach for part in parts),
+        )
+        return cls(Atoms.merged(np.concatenate(values), np.concatenate(masses), heaviest))
 
     def layer(self, attachment: float, limit: float = np.inf) -> "Loss":
         """The loss to the layer "limit xs attachment": min((X - attachment)+, limit).
@@ -154,7 +158,8 @@ class Loss:
         """The mean and variance of (X - retention)+. An infinite moment comes back as ``inf``."""
         retention = numbers("retention", retention, at_least=0, finite=False)
         self._require_reach(2)
-        excess, power = self.law.excess(retention), self.law.tail.power
+        excess = self.law.excess(retention)
+        power = self.law.tail.power
         covered = retention < np.inf
         return (
             plain(np.where(covered & (power <= 1), np.inf, excess.mean)),

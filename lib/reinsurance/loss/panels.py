@@ -12,7 +12,10 @@ from .law import Excess, Law, Tail
 
 ORDER = 16
 ROOTS, _ROOT_WEIGHTS = legendre.leggauss(ORDER)
-NODES, WEIGHTS = (ROOTS + 1) / 2, _ROOT_WEIGHTS / 2
+NODES = (ROOTS + 1) / 2  # on the interval from 0 to 1
+WEIGHTS = _ROOT_WEIGHTS / 2
+_TWO_NODES = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # of the Gauss rule of order 2
+_SCANS_A_PANEL = 8
 _NOTHING = np.empty(0)
 
 
@@ -35,9 +38,12 @@ class Panels:
         far: tuple[Array, Array] = (_NOTHING, _NOTHING),
         at_nodes: Array | None = None,
     ) -> None:
-        self.knots, self.tail = knots, tail
-        self._log_density, self._isf = log_density, isf
-        self._end_masses, self._far = end_masses, far
+        self.knots = knots
+        self.tail = tail
+        self._log_density = log_density
+        self._isf = isf
+        self._end_masses = end_masses
+        self._far = far
         width = np.diff(knots)[:, None]
         self._points = knots[:-1, None] + width * NODES
         at_nodes = log_density(self._points) if at_nodes is None else at_nodes
@@ -50,12 +56,19 @@ class Panels:
         self, points: Array, masses: Array, form: Callable[[Array], Array] = np.asarray
     ) -> tuple[Array, Array]:
         """Points and probabilities of the density, joined by those of the atoms in this form."""
-        bottom, top = (np.array([mass] if mass else []) for mass in self._end_masses)
-        first, last = self.knots[: bottom.size], self.knots[-1:][: top.size]
-        return (
-            np.concatenate([first, points.ravel(), last, self._far[0]]),
-            np.concatenate([form(bottom), masses.ravel(), form(top), form(self._far[1])]),
-        )
+        bottom, top = self._end_masses
+        far_values, far_masses = self._far
+        all_points = [points.ravel()]
+        all_masses = [masses.ravel()]
+        if bottom:
+            all_points.insert(0, self.knots[:1])
+            all_masses.insert(0, form(np.array([bottom])))
+        if top:
+            all_points.append(self.knots[-1:])
+            all_masses.append(form(np.array([top])))
+        all_points.append(far_values)
+        all_masses.append(form(far_masses))
+        return np.concatenate(all_points), np.concatenate(all_masses)
 
     def _gauss(self, left: Array, right: Array) -> tuple[Array, Array]:
         """Offsets from `left` and log-probabilities of the nodes of each interval."""
@@ -67,16 +80,18 @@ class Panels:
 
     def excess(self, retention: Array) -> Excess:
         """Probabilities and excess moments: the table at the next edge, plus a part of a panel."""
-        retention, (bottom, top) = np.asarray(retention), self._end_masses
-        first, last = self.knots[0], self.knots[-1]
-        if not retention.ndim and (at := np.flatnonzero(self.knots == retention)).size:
-            return Excess(*(column[at[0]] for column in self.at_knots))
+        retention = np.asarray(retention)
+        if not retention.ndim and retention in self.knots:
+            return self.at_knots.at(np.searchsorted(self.knots, retention))
+        bottom, top = self._end_masses
+        first = self.knots[0]
+        last = self.knots[-1]
         inside = np.clip(retention, first, last)
         i = np.minimum(np.searchsorted(self.knots, inside, side="right"), self.knots.size - 1)
         gap = self.knots[i] - inside
         offsets, logs = self._gauss(inside, self.knots[i])
         masses = np.exp(logs)
-        edge = Excess(*(column[i] for column in self.at_knots))
+        edge = self.at_knots.at(i)
         mass = masses @ np.ones(ORDER)
         on_edge = top * ((self.knots[i] == last) & (retention < last))
         reaching = edge.above + on_edge
@@ -99,20 +114,23 @@ class Panels:
         """SciPy's quantile where the density confirms it, and a root of our own elsewhere."""
         levels, position = np.unique(alpha, return_inverse=True)
         values = np.nan_to_num(self._isf(levels))
-        at_bottom, at_top = levels >= self.at_knots.above[0], levels <= self._end_masses[1]
-        values[at_bottom], values[at_top] = self.knots[0], self.knots[-1]
+        at_bottom = levels >= self.at_knots.above[0]
+        at_top = levels <= self._end_masses[1]
+        values[at_bottom] = self.knots[0]
+        values[at_top] = self.knots[-1]
         unconfirmed = np.abs(self.excess(values).above / levels - 1) > 1e-9
         for k in np.flatnonzero(unconfirmed & ~at_bottom & ~at_top):
-            i = int(np.searchsorted(-self.at_knots.above, -levels[k]))
-            left, right = self.knots.take([i - 2, i + 1], mode="clip")
-            values[k] = brentq(
-                lambda x, level: self.excess(x).above - level, left, right, (levels[k],), 1e-300
-            )
+            values[k] = self._own_quantile(levels[k])
         return values[position].reshape(np.shape(alpha))
 
+    def _own_quantile(self, level: float) -> float:
+        i = int(np.searchsorted(-self.at_knots.above, -level))
+        left, right = self.knots.take([i - 2, i + 1], mode="clip")
+        return brentq(lambda x: self.excess(x).above - level, left, right, xtol=1e-300)
+
     def scan(self, first: int, last: int) -> Array:
-        """Eight points a panel between two knots."""
-        positions = np.arange(8 * first, 8 * last + 1) / 8
+        """A few points in each panel between two knots."""
+        positions = np.arange(_SCANS_A_PANEL * first, _SCANS_A_PANEL * last + 1) / _SCANS_A_PANEL
         points = np.interp(positions, np.arange(self.knots.size), self.knots)
         return np.minimum(points, np.nextafter(self.knots[-1], 0))  # short of an atom at the top
 
@@ -120,21 +138,30 @@ class Panels:
         self, kinks: Sequence[float] = (), tilt: float = 0.0, growth: float = 0.0
     ) -> tuple[Array, Array]:
         """Points and log-probabilities, without the panels that cannot matter."""
-        z, log_masses = self._points[:, ORDER // 2], self._log_masses[:, ORDER // 2]
-        mean = max(self.at_knots.mean[0], 1e-200)  # that of a remote layer underflows
-        size = log_masses + tilt * z + 2 * np.log1p(z * (growth + 1 / mean))
-        count = min(int(np.flatnonzero(size > min(size.max() - 40, -60))[-1]) + 2, z.size)
-        points, logs = self._points[:count], self._log_masses[:count]
-        if cuts := sorted(
-            k for k in kinks if self.knots[0] < k < self.knots[count] and k not in self.knots
-        ):
-            first, last = np.searchsorted(self.knots, [cuts[0], cuts[-1]], side="right") - [1, 0]
+        count = self._panels_that_matter(tilt, growth)
+        points = self._points[:count]
+        logs = self._log_masses[:count]
+        inside = [kink for kink in kinks if self.knots[0] < kink < self.knots[count]]
+        cuts = sorted(kink for kink in inside if kink not in self.knots)
+        if cuts:
+            first = np.searchsorted(self.knots, cuts[0], side="right") - 1
+            last = np.searchsorted(self.knots, cuts[-1], side="right")
             graded = cuts[-1] + (self.knots[last] - cuts[-1]) * np.array([1 / 16, 1 / 4])
             edges = np.sort(np.concatenate([self.knots[first : last + 1], cuts, graded]))
             offsets, new_logs = self._gauss(edges[:-1], edges[1:])
             points = np.vstack([points[:first], edges[:-1, None] + offsets, points[last:]])
             logs = np.vstack([logs[:first], new_logs, logs[last:]])
         return self._with_atoms(points, logs, np.log)  # the logs may be below any float's log
+
+    def _panels_that_matter(self, tilt: float, growth: float) -> int:
+        """How many panels hold all but a vanishing part of an integrand that grows so fast."""
+        z = self._points[:, ORDER // 2]
+        mean = max(self.at_knots.mean[0], 1e-200)  # that of a remote layer underflows
+        log_masses = self._log_masses[:, ORDER // 2]
+        log_terms = log_masses + tilt * z + 2 * np.log1p(z * (growth + 1 / mean))
+        vanishing = min(log_terms.max() - 40, -60)  # both beside the largest term and in itself
+        last = int(np.flatnonzero(log_terms > vanishing)[-1])
+        return min(last + 2, z.size)
 
     def fine_points(self, cuts: Array) -> tuple[Array, Array]:
         """Points and probabilities of the part up to the last cut, two between any two cuts."""
@@ -143,7 +170,7 @@ class Panels:
         edges = np.unique(np.concatenate([knots, self._points[:panels].ravel(), cuts]))
         edges = edges[(edges >= knots[0]) & (edges <= knots[-1])]
         width = np.diff(edges)[:, None]
-        points = edges[:-1, None] + width * (0.5 + np.array([-0.5, 0.5]) / np.sqrt(3))
+        points = edges[:-1, None] + width * _TWO_NODES
         masses = np.exp(self._log_density(points)) * width / 2
         # Each panel keeps its exact mass: a total of many claims multiplies any that is lost.
         panel = np.searchsorted(knots, edges[:-1], side="right") - 1
@@ -155,14 +182,17 @@ class Panels:
 
     def layer(self, attachment: float, limit: float) -> Law:
         """The same panels, cut at both ends of the layer and moved down by the attachment."""
-        start, stop = max(attachment, self.knots[0]), min(attachment + limit, self.knots[-1])
+        start = max(attachment, self.knots[0])
+        stop = min(attachment + limit, self.knots[-1])
         if start >= stop:  # the layer is never reached, or always exhausted
             return Atoms(np.array([limit if attachment < self.knots[0] else 0.0]), None)
         exhausted = attachment + limit <= self.knots[-1]
         inner = self.knots[(self.knots > start) & (self.knots < stop)] - attachment
         top = limit if exhausted else stop - attachment
         ends = self.excess(np.array([start, stop]))
-        top_mass = ends.above[1] * exhausted + self._end_masses[1] * (stop == self.knots[-1])
+        top_mass = ends.above[1] if exhausted else 0.0
+        if stop == self.knots[-1]:
+            top_mass += self._end_masses[1]
         far_values, far_masses = (_NOTHING, _NOTHING) if exhausted else self._far
         return Panels(
             np.unique(np.concatenate([[start - attachment], inner[inner < top], [top]])),

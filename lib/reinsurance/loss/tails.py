@@ -1,5 +1,7 @@
 """Find out how heavy a density's tail is, and carry it on where SciPy's formula gives out."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._arguments import Array
@@ -7,6 +9,7 @@ from .density import Density
 from .law import Tail
 
 OCTAVES = 200  # the panels reach 2^200 times the size of a large claim
+STEEP_POWER = 20  # a power tail this steep leaves nothing beyond the panels
 _UNDERFLOW = -700.0  # the logarithm of a number that is about to vanish
 
 
@@ -37,7 +40,9 @@ def with_tail_continued(density: Density, name: str) -> Density:
         with np.errstate(invalid="ignore"):
             first, second = -np.diff(logs) / (span * np.log(2) / 4) - 1
         if 0 < second < np.inf and abs(first / second - 1) < 1e-9:
-            return _continued(density, distances[-1], logs[-1], (first + second) / 2)
+            power = (first + second) / 2
+            continued = _Continued(density, edge=distances[-1], log_height=logs[-1], power=power)
+            return density._replace(logpdf=continued.logpdf, isf=continued.isf)
     if logs[-1] + np.log(edge) < -70:  # what is left of a light tail is nothing
         return density
     raise ValueError(
@@ -46,19 +51,26 @@ def with_tail_continued(density: Density, name: str) -> Density:
     )
 
 
-def _continued(density: Density, edge: float, log_height: float, power: float) -> Density:
-    low, mass = density.low, np.exp(log_height + np.log(edge / power))
+class _Continued(NamedTuple):
+    """A density that is a pure power from a distance `edge` above its lower end."""
 
-    def logpdf(x: Array) -> Array:
-        beyond = log_height - (power + 1) * np.log(np.maximum(x - low, edge) / edge)
-        return np.where(x - low > edge, beyond, density.logpdf(x))
+    density: Density
+    edge: float
+    log_height: float  # of the density at the edge
+    power: float
 
-    def isf(level: Array) -> Array:
+    def logpdf(self, x: Array) -> Array:
+        distance = x - self.density.low
+        log_ratio = np.log(np.maximum(distance, self.edge) / self.edge)
+        beyond = self.log_height - (self.power + 1) * log_ratio
+        return np.where(distance > self.edge, beyond, self.density.logpdf(x))
+
+    def isf(self, level: Array) -> Array:
+        mass = np.exp(self.log_height + np.log(self.edge / self.power))
         with np.errstate(over="ignore"):
-            beyond = low + edge * (mass / np.maximum(level, 1e-300)) ** (1 / power)
-        return np.where(level < mass, beyond, density.isf(level))
-
-    return density._replace(logpdf=logpdf, isf=isf)
+            ratio = (mass / np.maximum(level, 1e-300)) ** (1 / self.power)
+            beyond = self.density.low + self.edge * ratio
+        return np.where(level < mass, beyond, self.density.isf(level))
 
 
 def read_tail(doublings: Array, log_density: Array) -> tuple[Tail, float]:
@@ -69,7 +81,7 @@ def read_tail(doublings: Array, log_density: Array) -> tuple[Tail, float]:
     tail = Tail()
     if last >= 5:
         tail = _classify(doublings[last - 2 : last + 1], log_density[last - 2 : last + 1])
-    if last == doublings.size - 1 and tail.power < 20:
+    if last == doublings.size - 1 and tail.power < STEEP_POWER:
         tail = _with_reach(tail, doublings, log_density)
     # Stop early where no finite moment, plain or exponential, can lift the density.
     floor = -1e15 if tail.rate else _UNDERFLOW - 3 * np.log(doublings / doublings[0])
@@ -97,7 +109,8 @@ def _classify(x: Array, log_density: Array) -> Tail:
 def _with_reach(tail: Tail, x: Array, log_density: Array) -> Tail:
     """Mark the moments that the panels miss in a tail that is still bending at their end."""
     powers = -np.diff(log_density[-101:]) / np.log(2) - 1
-    earlier, bend = powers[49] - powers[0], powers[99] - powers[50]
+    earlier = powers[49] - powers[0]
+    bend = powers[99] - powers[50]
     if not bend > 1e-7:
         return tail
     if bend > 0.99 * earlier:  # the power grows without end, as for a lognormal
