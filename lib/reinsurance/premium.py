@@ -1,17 +1,19 @@
 """The reinsurer's price: one formula that holds every premium principle of the four papers."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, fields
 
 import numpy as np
 
 from ._arguments import Array, Numbers, numbers, plain
+from ._values import Value
 from .loss import Loss, LossLike, as_loss
 
 NO_EXPONENT = "this tail is too heavy for any positive exponent: set it to 0, or cap the loss"
 
 
-@dataclass(frozen=True, eq=False)
-class Premium:
+@dataclass(frozen=True, eq=False, repr=False)
+class Premium(Value):
     """The price of a ceded loss Y.
 
     It is ``(1 + mean_loading) * log(E exp(exponent * Y)) / exponent + variance_loading * Var Y
@@ -43,14 +45,27 @@ class Premium:
     def __post_init__(self) -> None:
         shapes = {}
         for term in fields(self):
-            value = numbers(term.name, getattr(self, term.name), at_least=0).copy()
-            value.flags.writeable = False
+            value = numbers(term.name, getattr(self, term.name), at_least=0)
             object.__setattr__(self, term.name, plain(value))
             shapes[term.name] = value.shape
         try:
             np.broadcast_shapes(*shapes.values())
         except ValueError:
             raise ValueError(f"the loadings must broadcast together; got shapes {shapes}") from None
+        super().__post_init__()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Premium):
+            return NotImplemented
+        return self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[Hashable, ...]:
+        """The shape and the numbers of each loading."""
+        loadings = [np.asarray(getattr(self, term.name)) for term in fields(self)]
+        return tuple((loading.shape, *loading.flat) for loading in loadings)
 
     def price(self, ceded: LossLike) -> Numbers:
         """The premium for the whole of a loss."""

@@ -1,10 +1,14 @@
 """A loss that takes finitely many values: claims, or a total computed on a lattice."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arguments import Array
+from .._values import Value, sealed
 from .moments import Excess, Tail
 
 _BLOCK = 2**15  # entries worked on at once, so that they stay in the processor's cache
@@ -12,84 +16,70 @@ _FEWEST_TO_BIN = 5000  # for fewer values a sort is the quicker
 _BINS_A_UNIT = 2e4  # of arcsinh(value / mean), which makes a bin 0.005% wide
 
 
-def _sum_from_right(terms: Array) -> None:
-    """Replace each term by the sum from it to the end."""
-    np.cumsum(terms[::-1], out=terms[::-1])
-
-
-class Atoms:
+@dataclass(frozen=True, eq=False, repr=False)
+class Atoms(Value):
     """Sorted values with positive weights, or with equal ones if `weights` is None.
 
-    The excess moments come from dE/dd = -P(X > d) and dVar/dd = -2 P(X <= d) E, summed from the
-    right. Every term is positive, so no digit is lost to cancellation.
+    An array is copied unless it is sealed, so seal one that nobody else holds.
     """
 
-    def __init__(self, values: Array, weights: Array | None, tail: Tail | None = None) -> None:
-        self.knots = values
-        self.tail = tail or Tail()
-        self.sample_size: int | None = None  # set if the values are observations
-        self._weights = weights
-        # Entry i describes the gap that ends at knot i. The work is done in place, because on a
-        # million claims fresh memory costs more than the arithmetic.
-        if weights is None:
-            self._below = np.linspace(0, 1, values.size + 1)
-            self._above = self._below[::-1]
-        else:
-            self._below = np.zeros(values.size + 1)
-            self._above = np.append(weights, 0.0)
-            np.cumsum(weights, out=self._below[1:])
-            _sum_from_right(self._above)
-            self._below /= self._above[0]
-            self._above /= self._above[0]
-        self._mean = np.zeros(values.size + 1)
-        self._variance = np.zeros(values.size + 1)
-        mean = self._mean[:-2]
-        variance = self._variance[:-2]
-        np.subtract(values[1:], values[:-1], out=variance)
-        np.multiply(variance, self._above[1:-1], out=mean)
-        _sum_from_right(mean)
-        variance *= self._below[1:-1]
-        for start in range(0, mean.size, _BLOCK):
-            block = slice(start, start + _BLOCK)
-            variance[block] *= mean[block] + self._mean[1:-1][block]
-        _sum_from_right(variance)
-        self.at_knots = Excess(
-            self._below[1:], self._above[1:], self._mean[:-1], self._variance[:-1]
-        )
+    values: Array
+    weights: Array | None
+    tail: Tail = Tail()
+    sample_size: int | None = None  # set if the values are observations
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tail", self.tail or Tail())  # a caller may pass None
+        super().__post_init__()
+
+    @property
+    def knots(self) -> Array:
+        """The values."""
+        return self.values
 
     @property
     def probabilities(self) -> Array:
         """The probability of each knot."""
-        weights = np.ones(self.knots.size) if self._weights is None else self._weights
+        weights = np.ones(self.knots.size) if self.weights is None else self.weights
         return weights / weights.sum()
+
+    @cached_property
+    def at_knots(self) -> Excess:
+        """Probabilities and excess moments at each knot."""
+        below, above, mean, variance = self._gaps
+        return Excess(below[1:], above[1:], mean[:-1], variance[:-1])
+
+    @cached_property
+    def _gaps(self) -> Excess:
+        """Entry i has the probabilities in the gap that ends at knot i, and the moments at it."""
+        return _tabulate(self.values, self.weights)
 
     @classmethod
     def counted(cls, claims: Array) -> "Atoms":
         """From equally likely claims in any order."""
-        values = np.sort(claims)
+        values = sealed(np.sort(claims))
         if np.all(values[1:] > values[:-1]):
-            atoms = cls(values, None)
-        else:
-            first = np.flatnonzero(np.diff(values, prepend=-1.0))
-            atoms = cls(values[first], np.diff(first, append=values.size).astype(float))
-        atoms.sample_size = claims.size
-        return atoms
+            return cls(values, None, sample_size=claims.size)
+        first = _first_of_each(values)
+        counts = np.diff(first, append=values.size).astype(float)
+        return cls(sealed(values[first]), sealed(counts), sample_size=claims.size)
 
     @classmethod
     def merged(cls, values: Array, weights: Array, tail: Tail | None = None) -> "Atoms":
         """From values in any order, with ties and zero weights."""
         present = weights > 0
         if not present.all():
-            values = values[present]
-            weights = weights[present]
+            values = sealed(values[present])
+            weights = sealed(weights[present])
         if np.any(values[1:] < values[:-1]):
             order = np.argsort(values, kind="stable")
-            values = values[order]
-            weights = weights[order]
-        if np.all(values[1:] > values[:-1]):
-            return cls(values, weights, tail)
-        first = np.flatnonzero(np.diff(values, prepend=-1.0))
-        return cls(values[first], np.add.reduceat(weights, first), tail)
+            values = sealed(values[order])
+            weights = sealed(weights[order])
+        if not np.all(values[1:] > values[:-1]):
+            first = _first_of_each(values)
+            values = sealed(values[first])
+            weights = sealed(np.add.reduceat(weights, first))
+        return cls(values, weights, tail or Tail())
 
     @classmethod
     def binned(cls, values: Array, weights: Array, tail: Tail | None = None) -> "Atoms":
@@ -101,17 +91,15 @@ class Atoms:
         masses = np.bincount(bins, weights).astype(float, copy=False)
         sums = np.bincount(bins, weights * values)
         filled = masses > 0
-        return cls.merged(sums[filled] / masses[filled], masses[filled], tail)
+        return cls.merged(sealed(sums[filled] / masses[filled]), sealed(masses[filled]), tail)
 
     def excess(self, retention: Array) -> Excess:
         """Exact probabilities and excess moments at each retention."""
         i = np.searchsorted(self.knots, retention, side="right")
         gap = np.maximum(self.knots.take(i, mode="clip") - retention, 0)
-        below = self._below[i]
-        above = self._above[i]
-        mean_at_knot = self._mean[i]
+        below, above, mean_at_knot, variance_at_knot = self._gaps.at(i)
         mean = mean_at_knot + above * gap
-        variance = self._variance[i] + below * gap * (mean + mean_at_knot)
+        variance = variance_at_knot + below * gap * (mean + mean_at_knot)
         return Excess(below, above, mean, variance)
 
     def quantile(self, alpha: Array) -> Array:
@@ -141,9 +129,57 @@ class Atoms:
         values = np.clip(self.knots - attachment, 0, limit)
         layer = Atoms.merged(values, self.probabilities, self.tail if limit == np.inf else None)
         if values[-1] < limit:  # the largest value is still that of a sample
-            layer.sample_size = self.sample_size
+            return replace(layer, sample_size=self.sample_size)
         return layer
 
     def as_atoms(self) -> "Atoms":
         """This law itself."""
         return self
+
+
+def _first_of_each(values: Array) -> NDArray[np.intp]:
+    """Where each run of equal values starts."""
+    return np.flatnonzero(np.diff(values, prepend=-1.0))
+
+
+def _tabulate(values: Array, weights: Array | None) -> Excess:
+    """The table `Atoms._gaps`, with a last entry for what lies beyond the last knot.
+
+    The moments come from dE/dd = -P(X > d) and dVar/dd = -2 P(X <= d) E, summed from the right.
+    Every term is positive, so no digit is lost to cancellation. The work is done in place, because
+    on a million claims fresh memory costs more than the arithmetic.
+    """
+    below, above = _probabilities(values.size, weights)
+    table = np.zeros((2, values.size + 1))
+    mean, variance = table[:, :-2]  # both are zero from the last knot on
+    next_mean = table[0, 1:-1]
+    np.subtract(values[1:], values[:-1], out=variance)
+    np.multiply(variance, above[1:-1], out=mean)
+    _sum_from_right(mean)
+    variance *= below[1:-1]
+    for start in range(0, mean.size, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        variance[block] *= mean[block] + next_mean[block]
+    _sum_from_right(variance)
+    return Excess(below, above, *sealed(table))
+
+
+def _probabilities(count: int, weights: Array | None) -> tuple[Array, Array]:
+    """The chances of a value below each gap, and above it."""
+    if weights is None:
+        below = np.arange(count + 1.0)
+        below *= 1 / count
+        below[-1] = 1
+        return sealed(below), below[::-1]
+    below = np.zeros(count + 1)
+    np.cumsum(weights, out=below[1:])
+    above = np.append(weights, 0.0)
+    _sum_from_right(above)
+    below /= above[0]
+    above /= above[0]
+    return sealed(below), sealed(above)
+
+
+def _sum_from_right(terms: Array) -> None:
+    """Replace each term by the sum from it to the end."""
+    np.cumsum(terms[::-1], out=terms[::-1])

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .._arguments import Array
+from .._values import sealed
 from .atoms import Atoms
 from .counts import Counts
 from .lattice import Band, Points, band_total, on_lattice
@@ -205,8 +206,8 @@ def _with_giants(total: Points, year: _Year, beyond: float) -> Points:
     chances = year.counts.mean * np.exp(log_chances[is_giant])
     places = np.searchsorted(total.values, values)
     return Points(
-        values=np.insert(total.values, places, values),
-        chances=np.insert(total.chances, places, chances),
+        values=sealed(np.insert(total.values, places, values)),
+        chances=sealed(np.insert(total.chances, places, chances)),
     )
 
 

@@ -1,6 +1,8 @@
 """Read a SciPy distribution: check it, and take the few functions that we need."""
 
 from collections.abc import Callable
+from copy import deepcopy
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -41,6 +43,7 @@ def read_density(distribution: Any, name: str) -> Density:
     family = getattr(distribution, "dist", distribution)
     _require_continuous(distribution, family, name)
     low, high = _checked_support(distribution, family, name)
+    distribution = _own_copy(distribution, family)
     is_old_style = hasattr(distribution, "isf")
     return Density(
         low=float(low),
@@ -94,10 +97,22 @@ def _breaks(family: Any, low: float, high: float) -> Array:
     return low + (bins - bins[0]) * ((high - low) / (bins[-1] - bins[0]))
 
 
-def _quiet(function: Callable[[Any], Array]) -> Callable[[Any], Array]:
-    # We look far beyond any claim, where SciPy's formulas overflow on their way to zero.
-    def call(x: Any) -> Array:
-        with np.errstate(all="ignore"):
-            return np.asarray(function(x), dtype=float)
+def _own_copy(distribution: Any, family: Any) -> Any:
+    """A copy whose parameters the caller cannot change."""
+    is_built_in = type(getattr(stats, _title(family), None)) is type(family)
+    if is_built_in:  # such a family holds no parameter, and is slow to copy
+        return deepcopy(distribution, memo={id(family): family})
+    try:
+        return deepcopy(distribution)
+    except TypeError:  # a class of the user's own that holds, say, an open file
+        return distribution
 
-    return call
+
+def _quiet(function: Callable[[Any], Array]) -> Callable[[Any], Array]:
+    return partial(_call_quietly, function)
+
+
+def _call_quietly(function: Callable[[Any], Array], x: Any) -> Array:
+    # We look far beyond any claim, where SciPy's formulas overflow on their way to zero.
+    with np.errstate(all="ignore"):
+        return np.asarray(function(x), dtype=float)

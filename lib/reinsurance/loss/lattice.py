@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import fft, special
 
 from .._arguments import Array
+from .._values import sealed
 from .counts import Counts
 
 _LOG_VANISHING = -50  # a frequency at which the total's transform is below exp(-50) is left out
@@ -67,7 +68,8 @@ def band_total(
     first = int(start / step)
     masses = np.roll(fft.irfft(spectrum, size, overwrite_x=True), -first)
     present = np.flatnonzero(masses > _rounding_noise(masses, transform))
-    return Points(values=(first + present.astype(float)) * step, chances=masses[present])
+    values = (first + present.astype(float)) * step
+    return Points(sealed(values), sealed(masses[present]))
 
 
 def _total_transform(

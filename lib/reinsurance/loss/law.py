@@ -11,11 +11,22 @@ __all__ = ["Excess", "Law", "Tail"]
 
 
 class Law(Protocol):
-    """A distribution as a table: `Atoms` for finitely many values, `Panels` for a density."""
+    """A distribution as a table: `Atoms` for finitely many values, `Panels` for a density.
 
-    knots: Array  # sorted; the law is smooth between two of them
-    at_knots: Excess
-    tail: Tail
+    It cannot be changed, and the arrays that it keeps are read-only.
+    """
+
+    @property
+    def knots(self) -> Array:
+        """Sorted points, between any two of which the law is smooth."""
+
+    @property
+    def at_knots(self) -> Excess:
+        """Probabilities and excess moments at each knot."""
+
+    @property
+    def tail(self) -> Tail:
+        """Which moments are finite."""
 
     def excess(self, retention: Array) -> Excess:
         """Probabilities and excess moments at each retention."""

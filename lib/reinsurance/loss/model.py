@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from .._arguments import Array, Numbers, number, numbers, plain, tail_probability, warn
+from .._values import Value, sealed
 from .atoms import Atoms
 from .compound import compound
 from .counts import Counts
@@ -20,8 +21,8 @@ from .panels import Panels
 LossLike: TypeAlias = "Loss | Distribution | ArrayLike"
 
 
-@dataclass(frozen=True, eq=False)
-class Loss:
+@dataclass(frozen=True, eq=False, repr=False)
+class Loss(Value):
     """A non-negative random loss (X in Yang & Wu, Z in Meng, Wei & Zhou).
 
     Parameters
@@ -42,11 +43,14 @@ class Loss:
     """
 
     source: InitVar["LossLike | Law"]
-    weights: InitVar[ArrayLike | None] = None
+    weights: ArrayLike | None = None
     law: Law = field(init=False, repr=False)
 
-    def __post_init__(self, source: "LossLike | Law", weights: ArrayLike | None) -> None:
-        object.__setattr__(self, "law", _read_law("loss", source, weights))
+    def __post_init__(self, source: "LossLike | Law") -> None:
+        object.__setattr__(self, "law", _read_law("loss", source, self.weights))
+        if self.weights is not None:  # `replace` of the source must not lose them
+            object.__setattr__(self, "weights", np.asarray(self.weights, dtype=float))
+        super().__post_init__()
 
     def __repr__(self) -> str:
         if self.law.tail.reach <= 2:
@@ -251,4 +255,4 @@ def _read_weights(weights: ArrayLike, count: int) -> Numbers:
             f"weights must be {count} numbers with a positive sum; "
             f"got shape {weights.shape} and sum {weights.sum():g}"
         )
-    return weights / weights.max()
+    return sealed(weights / weights.max())

@@ -1,12 +1,15 @@
 """A loss with a density, integrated on Gauss-Legendre panels. A layer has an atom at each end."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, InitVar, dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.optimize import brentq
 
 from .._arguments import Array
+from .._values import Value, sealed
 from .atoms import Atoms
 from .law import Excess, Law, Tail
 
@@ -16,10 +19,11 @@ NODES = (ROOTS + 1) / 2  # on the interval from 0 to 1
 WEIGHTS = _ROOT_WEIGHTS / 2
 _TWO_NODES = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # of the Gauss rule of order 2
 _SCANS_A_PANEL = 8
-_NOTHING = np.empty(0)
+_NOTHING = sealed(np.empty(0))
 
 
-class Panels:
+@dataclass(frozen=True, eq=False, repr=False)
+class Panels(Value):
     """A `Law` whose knots are the edges of panels on which the density is smooth.
 
     `isf` need only be a good guess. `end_masses` are the probabilities of the first and the last
@@ -27,37 +31,40 @@ class Panels:
     `at_nodes` is the log-density at the panels' nodes, if it is already known.
     """
 
-    def __init__(
-        self,
-        knots: Array,
-        log_density: Callable[[Array], Array],
-        isf: Callable[[Array], Array],
-        tail: Tail,
-        *,
-        end_masses: tuple[float, float] = (0.0, 0.0),
-        far: tuple[Array, Array] = (_NOTHING, _NOTHING),
-        at_nodes: Array | None = None,
-    ) -> None:
-        self.knots = knots
-        self.tail = tail
-        self._log_density = log_density
-        self._isf = isf
-        self._end_masses = end_masses
-        self._far = far
-        width = np.diff(knots)[:, None]
-        self._points = knots[:-1, None] + width * NODES
-        at_nodes = log_density(self._points) if at_nodes is None else at_nodes
-        self._log_masses = at_nodes + np.log(width) + np.log(WEIGHTS)
-        points, masses = self._with_atoms(self._points, np.exp(self._log_masses))
-        self.mass = float(masses.sum())
-        self.at_knots = Atoms(points, masses).excess(knots)
+    knots: Array
+    log_density: Callable[[Array], Array] = field(repr=False)
+    isf: Callable[[Array], Array] = field(repr=False)
+    tail: Tail
+    _: KW_ONLY
+    end_masses: tuple[float, float] = (0.0, 0.0)
+    far: tuple[Array, Array] = field(default=(_NOTHING, _NOTHING), repr=False)
+    at_nodes: InitVar[Array | None] = None
+    mass: float = field(init=False, repr=False)
+    at_knots: Excess = field(init=False, repr=False)
+    _points: Array = field(init=False, repr=False)  # a row a panel, and a column a node
+    _log_masses: Array = field(init=False, repr=False)
+
+    def __post_init__(self, at_nodes: Array | None) -> None:
+        width = np.diff(self.knots)[:, None]
+        nodes = self.knots[:-1, None] + width * NODES
+        if at_nodes is None:
+            at_nodes = self.log_density(nodes)
+        log_masses = at_nodes + np.log(width) + np.log(WEIGHTS)
+        points, masses = self._with_atoms(nodes, np.exp(log_masses))
+        vars(self).update(
+            mass=float(masses.sum()),
+            at_knots=Atoms(sealed(points), sealed(masses)).excess(self.knots),
+            _points=sealed(nodes),
+            _log_masses=sealed(log_masses),
+        )
+        super().__post_init__()
 
     def _with_atoms(
         self, points: Array, masses: Array, form: Callable[[Array], Array] = np.asarray
     ) -> tuple[Array, Array]:
         """Points and probabilities of the density, joined by those of the atoms in this form."""
-        bottom, top = self._end_masses
-        far_values, far_masses = self._far
+        bottom, top = self.end_masses
+        far_values, far_masses = self.far
         all_points = [points.ravel()]
         all_masses = [masses.ravel()]
         if bottom:
@@ -76,14 +83,14 @@ class Panels:
         offsets = width * NODES
         with np.errstate(divide="ignore"):
             log_width = np.log(width)
-        return offsets, self._log_density(left[..., None] + offsets) + log_width + np.log(WEIGHTS)
+        return offsets, self.log_density(left[..., None] + offsets) + log_width + np.log(WEIGHTS)
 
     def excess(self, retention: Array) -> Excess:
         """Probabilities and excess moments: the table at the next edge, plus a part of a panel."""
         retention = np.asarray(retention)
         if not retention.ndim and retention in self.knots:
             return self.at_knots.at(np.searchsorted(self.knots, retention))
-        bottom, top = self._end_masses
+        bottom, top = self.end_masses
         first = self.knots[0]
         last = self.knots[-1]
         inside = np.clip(retention, first, last)
@@ -113,9 +120,9 @@ class Panels:
     def quantile(self, alpha: Array) -> Array:
         """SciPy's quantile where the density confirms it, and a root of our own elsewhere."""
         levels, position = np.unique(alpha, return_inverse=True)
-        values = np.nan_to_num(self._isf(levels))
+        values = np.nan_to_num(self.isf(levels))
         at_bottom = levels >= self.at_knots.above[0]
-        at_top = levels <= self._end_masses[1]
+        at_top = levels <= self.end_masses[1]
         values[at_bottom] = self.knots[0]
         values[at_top] = self.knots[-1]
         unconfirmed = np.abs(self.excess(values).above / levels - 1) > 1e-9
@@ -171,7 +178,7 @@ class Panels:
         edges = edges[(edges >= knots[0]) & (edges <= knots[-1])]
         width = np.diff(edges)[:, None]
         points = edges[:-1, None] + width * _TWO_NODES
-        masses = np.exp(self._log_density(points)) * width / 2
+        masses = np.exp(self.log_density(points)) * width / 2
         # Each panel keeps its exact mass: a total of many claims multiplies any that is lost.
         panel = np.searchsorted(knots, edges[:-1], side="right") - 1
         found = np.maximum(np.bincount(panel, masses.sum(axis=1)), 1e-300)
@@ -192,12 +199,13 @@ class Panels:
         ends = self.excess(np.array([start, stop]))
         top_mass = ends.above[1] if exhausted else 0.0
         if stop == self.knots[-1]:
-            top_mass += self._end_masses[1]
-        far_values, far_masses = (_NOTHING, _NOTHING) if exhausted else self._far
+            top_mass += self.end_masses[1]
+        far_values, far_masses = (_NOTHING, _NOTHING) if exhausted else self.far
+        moved = _Moved(self.log_density, self.isf, attachment, limit)
         return Panels(
             np.unique(np.concatenate([[start - attachment], inner[inner < top], [top]])),
-            lambda x: self._log_density(x + attachment),
-            lambda level: np.clip(self._isf(level) - attachment, 0, limit),
+            moved.log_density,
+            moved.isf,
             self.tail if limit == np.inf else Tail(),
             end_masses=(float(ends.below[0]), float(top_mass)),
             far=(np.minimum(far_values - attachment, limit), far_masses),
@@ -207,3 +215,18 @@ class Panels:
         """Closely spaced atoms with the same moments."""
         cuts = np.append(self.scan(0, self.knots.size - 1)[:-1], [self.knots[-1], np.inf])
         return Atoms.merged(*self.fine_points(cuts), self.tail)
+
+
+class _Moved(NamedTuple):
+    """The two functions of a layer, from those of the whole loss. Unlike closures, they pickle."""
+
+    whole_log_density: Callable[[Array], Array]
+    whole_isf: Callable[[Array], Array]
+    attachment: float
+    limit: float
+
+    def log_density(self, x: Array) -> Array:
+        return self.whole_log_density(x + self.attachment)
+
+    def isf(self, level: Array) -> Array:
+        return np.clip(self.whole_isf(level) - self.attachment, 0, self.limit)

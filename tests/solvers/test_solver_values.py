@@ -1,0 +1,108 @@
+"""Losses, premiums and the solvers' results keep their meaning, whatever the caller does later."""
+
+import pickle
+from dataclasses import FrozenInstanceError, replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy import stats
+
+from reinsurance import Loss, Premium
+from reinsurance.loss.atoms import Atoms
+
+UNIFORM = stats.Uniform(a=0, b=4)
+LOSSES = {
+    "claims": lambda: Loss([3, 1, 2, 10]),
+    "tied claims": lambda: Loss([1, 1, 2, 10]),
+    "weighted claims": lambda: Loss([1, 2, 10], [3, 2, 1]),
+    "frozen": lambda: Loss(stats.genpareto(0.3, 1.0, 1.3)),
+    "continued tail": lambda: Loss(stats.burr12(30, 0.1)),
+    "histogram": lambda: Loss(stats.rv_histogram(([1, 3], [0, 1, 2]))),
+    "new style": lambda: Loss(stats.Mixture([UNIFORM, 3 * UNIFORM])),
+    "layer of a layer": lambda: Loss(stats.lomax(3)).layer(0.5).layer(0.1, 8),
+    "mixture": lambda: Loss.mixture([[1, 3], stats.pareto(3)], [0.9, 0.1]),
+    "total": lambda: Loss.compound(stats.nbinom(5, 0.5), stats.expon()),
+}
+
+
+def figures(loss):
+    """Numbers that need the density between the knots, and not only the table."""
+    return [loss.mean, *loss.excess_moments(1.234), loss.cte(0.3), loss.layer(0.77, 1.1).std]
+
+
+def copied(thing):
+    return pickle.loads(pickle.dumps(thing))
+
+
+def test_a_loss_does_not_follow_the_callers_arrays():
+    claims = np.array([1.0, 2, 3, 10])
+    weights = np.ones(4)
+    loss = Loss(claims, weights)
+    claims *= 1000
+    weights[0] = 50
+    assert loss.mean == 4
+    assert replace(loss, source=[1, 1, 1, 5]).mean == 2
+
+
+@pytest.mark.parametrize("build", [Atoms, Atoms.merged, Atoms.binned])
+def test_atoms_leave_the_callers_arrays_writable_and_share_sealed_ones(build):
+    values = np.array([1.0, 3.0])
+    weights = np.array([0.5, 0.5])
+    atoms = build(values, weights)
+    values *= 2
+    weights[0] = 9
+    assert Loss(atoms).mean == 2
+    assert build(atoms.knots, atoms.weights).knots is atoms.knots
+
+
+def test_a_loss_does_not_follow_the_callers_distribution():
+    scale = np.array(2.0)
+    edges = np.array([0.0, 1, 2])
+    gamma = stats.gamma(3, scale=scale)
+    lomax = stats.lomax(4)
+    histogram = stats.rv_histogram(([1, 3], edges))
+    losses = [Loss(gamma), Loss(lomax), Loss(histogram), Loss(histogram())]
+    before = [figures(loss) for loss in losses]
+    scale *= 10
+    edges[1] = 1.9
+    lomax.args = (9,)
+    lomax.kwds["scale"] = 5
+    assert [figures(loss) for loss in losses] == before
+
+
+@pytest.mark.parametrize("kind", LOSSES)
+def test_a_pickled_loss_gives_the_same_numbers_and_neither_can_be_changed(kind):
+    loss = LOSSES[kind]()
+    twin = copied(loss)
+    assert figures(twin) == figures(loss)
+    for law in (loss.law, twin.law):
+        assert not any(array.flags.writeable for array in (law.knots, *law.at_knots))
+        with pytest.raises(FrozenInstanceError):
+            law.tail = None
+
+
+def test_replacing_the_claims_keeps_their_weights():
+    loss = Loss([0, 10], [0.9, 0.1])
+    assert replace(loss, source=[0, 20]).mean == pytest.approx(2)
+    assert replace(loss, source=[0, 20], weights=None).mean == 10
+    with pytest.raises(ValueError, match="weights must be 3 numbers"):
+        replace(loss, source=[1, 2, 3])
+    with pytest.raises((TypeError, ValueError), match="source"):  # which, depends on the Python
+        replace(loss, weights=[1, 1])
+
+
+def test_premiums_are_equal_by_value():
+    same = [Premium(0.2, [0, 1]), Premium(np.array(0.2), np.array([-0.0, 1.0]))]
+    assert len({*same, copied(same[0])}) == 1
+    assert Premium(0.2) == Premium(0.2)
+    different = [Premium(0.2), Premium(0.3), Premium(0, 0.2), Premium([0.2]), Premium([[0.2]]), 0.2]
+    assert [different.count(premium) for premium in different] == [1] * len(different)
+
+
+def test_a_premium_does_not_follow_the_callers_array():
+    loadings = np.array([0.1, 0.2])
+    premium = Premium(loadings)
+    loadings *= 10
+    assert_array_equal(premium.mean_loading, [0.1, 0.2])
+    assert not copied(premium).mean_loading.flags.writeable
