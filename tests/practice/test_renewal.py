@@ -1,5 +1,8 @@
 """Treaties on one footing, against simulated years, published prices and a denser search."""
 
+import gc
+import pickle
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +13,16 @@ from scipy import stats
 from places import CLAIMS_FILES
 from reinsurance import Loss, Premium, portfolio, read_claims
 from reinsurance.checks.renewal import Years
-from reinsurance.renewal import Aggregate, Curve, Layer, QuotaShare, Terms, compare
+from reinsurance.renewal import (
+    Aggregate,
+    Comparison,
+    Curve,
+    Layer,
+    QuotaShare,
+    Terms,
+    choose,
+    compare,
+)
 from reinsurance.streams import draw, stream
 
 DANISH = portfolio.fit(read_claims(DANISH_FIRE))
@@ -148,6 +160,9 @@ def test_no_capital_and_no_profit_are_plain_zeros():
         (lambda: compare(TERMS, 1, [(10, 20)]), "a treaty must"),
         (lambda: compare(TERMS, 1, reinstatements=-1), "reinstatements must"),
         (lambda: replace(TERMS, measure="ES"), "measure must"),
+        (lambda: replace(TERMS, premium=Premium([0.1, 0.2])), "mean_loading must be a single"),
+        (lambda: replace(TERMS, premium=Premium(exponent=[0.1])), "exponent must be a single"),
+        (lambda: compare(DANISH, 1), "terms must be a Terms"),
     ],
 )
 def test_refusals(call, message):
@@ -225,3 +240,66 @@ def test_a_small_integer_type_counts_reinstatements():
 def test_a_likely_mistake_gets_a_warning(call, message):
     with pytest.warns(UserWarning, match=message):
         call()
+
+
+def test_tvar_is_the_cte():
+    assert replace(TERMS, measure="TVaR").measure == "CTE"
+
+
+@pytest.fixture(scope="module")
+def small_terms():
+    book = portfolio.predict(read_claims(DANISH_FIRE), simulations=4000)
+    return Terms(book, TERMS.income, PRICES)
+
+
+def figures(found):
+    outcomes = (found.gross, *found.searched, *found.given, found.best())
+    return found.margin, found.failures, [(o.treaty, o.profit, o.capital) for o in outcomes]
+
+
+def test_an_outcome_cannot_be_changed_even_after_a_pickle(small_terms):
+    outcome = small_terms.assess(Layer(50, 200, 1))
+    copy = pickle.loads(pickle.dumps(outcome))
+    assert copy.errors == outcome.errors
+    for result in (outcome, outcome.parts[0], copy, copy.parts[0]):
+        with pytest.raises(TypeError, match="read-only"):
+            result.errors["price"] = 0
+
+
+@pytest.mark.parametrize("search", [compare, choose])
+@pytest.mark.slow
+def test_a_comparison_on_another_footing_is_that_of_a_new_search(small_terms, search):
+    quotes = [Layer(50, 200, 1, price=60), Aggregate(800, 600, price=70)]
+    found = search(small_terms, 400, iter(quotes))
+    dearer = replace(small_terms, premium=Premium(0.4), income=800)
+    assert figures(replace(found, terms=dearer)) == figures(search(dearer, 400, quotes))
+    assert figures(replace(found, capital=330)) == figures(search(small_terms, 330, quotes))
+    assert len(repr(found)) < 200
+
+    other = replace(found, given=[small_terms.assess(QuotaShare(0.1))])
+    (given,) = replace(other, terms=dearer).given
+    assert given.profit == dearer.assess(QuotaShare(0.1)).profit
+    with pytest.raises(ValueError, match="capital must"):
+        replace(found, capital=-1)
+
+
+def test_a_comparison_made_from_outcomes_follows_its_terms():
+    bare, share, cover = map(TERMS.assess, [QuotaShare(0), QuotaShare(0.5), Aggregate(800, 300)])
+    found = Comparison(TERMS, 300, bare, (share,), (cover,), ())
+    richer = replace(found, terms=replace(TERMS, income=TERMS.income + 1))
+    profits = [outcome.profit for outcome in (richer.gross, *richer.searched, *richer.given)]
+    assert profits == pytest.approx([bare.profit + 1, share.profit + 1, cover.profit + 1])
+
+
+def test_terms_and_their_book_go_without_the_garbage_collector():
+    gc.disable()
+    try:
+        book = replace(portfolio.assume(stats.poisson(5), [1, 2, 9]), simulations=4000)
+        terms = Terms(book, 25, PRICES)
+        found = choose(terms, 20, [Layer(1, 1, 1), Layer(2, 5, 1), QuotaShare(0.2), Aggregate(30)])
+        assert found.best()
+        references = [weakref.ref(thing) for thing in (book, terms, found)]
+        del book, terms, found
+        assert [reference() for reference in references] == [None, None, None]
+    finally:
+        gc.enable()

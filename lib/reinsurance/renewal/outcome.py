@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._arguments import Array
+from .._values import Value
 from ..loss import Loss
 from ..loss.atoms import Atoms
 from ..loss.law import Tail
@@ -18,8 +19,8 @@ TIE = 1e-9  # amounts this close, relative to their size, differ only by roundin
 _LEAST_CREDIBLE_PRICE = 1 / 3  # of the mean recovery
 
 
-@dataclass(frozen=True, eq=False)
-class Part:
+@dataclass(frozen=True, eq=False, repr=False)
+class Part(Value):
     """One cover of a treaty, with the same meanings as in `Outcome`.
 
     Attributes
@@ -38,6 +39,10 @@ class Part:
     chance_hit: float
     chance_exhausted: float
     errors: Mapping[str, float] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "errors", dict(self.errors))
+        super().__post_init__()
 
     @classmethod
     def of(cls, cover: Treaty, totals: Array, weights: Array, tail: Tail, rule: Premium) -> Part:
@@ -81,8 +86,8 @@ class Part:
         return ""
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome(Value):
     """One year under a treaty.
 
     Attributes
@@ -132,6 +137,11 @@ class Outcome:
     reinstatement_premium: float = 0.0
     parts: tuple[Part, ...] = field(default=(), repr=False)
     errors: Mapping[str, float] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "parts", tuple(self.parts))
+        object.__setattr__(self, "errors", dict(self.errors))
+        super().__post_init__()
 
     @property
     def return_on_capital(self) -> float | None:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
-from .comparison import Comparison, Progress, assess_each, before_search, for_search
+from .comparison import Comparison, Origin, Progress, assess_each, before_search, for_search
 from .programme import Programme, overlap
 from .terms import Terms
 from .treaties import Aggregate, Layer, Treaty
@@ -23,12 +24,19 @@ def choose(
     aggregate covers from the highest down. Each keeps its price. Layers that overlap are
     alternatives, and so are whole programmes.
     """
+    quotes = tuple(quotes)
     found = before_search(terms, capital, quotes)
     offers = [outcome.treaty for outcome in found.given]
     if len(offers) > _MOST_QUOTES:
         raise ValueError(f"quotes must be at most {_MOST_QUOTES} treaties; got {len(offers)}")
     searched, failures = assess_each(for_search(terms), progress(_sets(offers)), quick=True)
-    return replace(found, searched=searched, given=(), failures=found.failures + failures)
+    return replace(
+        found,
+        searched=searched,
+        given=(),
+        failures=found.failures + failures,
+        _origin=Origin(terms, capital=None, given=(), repeat=partial(choose, quotes=quotes)),
+    )
 
 
 def _sets(offers: Sequence[Treaty]) -> list[Programme]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
-from .comparison import Comparison, Progress, before_search, for_search
+from .comparison import Comparison, Origin, Progress, before_search, for_search
 from .families import Family, families, rounded
 from .outcome import Outcome
 from .quotes import choose
@@ -50,6 +50,7 @@ def compare(
     """
     layer = partial(Layer, reinstatements=reinstatements, reinstatement_rate=reinstatement_rate)
     layer(0, 1)  # refuses a bad number before the search begins
+    treaties = tuple(treaties)
     found = before_search(terms, capital, treaties)
     error = found.gross.errors.get("capital", 0)
     margin = min(_MARGIN_IN_ERRORS * error, _LARGEST_MARGIN * found.capital)
@@ -62,8 +63,20 @@ def compare(
             searched += _follow(trial, found.capital - margin, family)
         except ValueError as reason:
             failures.append((family.make(family.grid[0]).kind, str(reason)))
-    useful = tuple(outcome for outcome in searched if outcome.ceded_mean)
-    return replace(found, searched=useful, failures=tuple(dict.fromkeys(failures)), margin=margin)
+
+    repeat = partial(
+        compare,
+        treaties=treaties,
+        reinstatements=reinstatements,
+        reinstatement_rate=reinstatement_rate,
+    )
+    return replace(
+        found,
+        searched=tuple(outcome for outcome in searched if outcome.ceded_mean),
+        failures=tuple(dict.fromkeys(failures)),
+        margin=margin,
+        _origin=Origin(terms, capital=found.capital, given=found.given, repeat=repeat),
+    )
 
 
 def _follow(terms: Terms, capital: float, family: Family) -> list[Outcome]:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 
-from .._arguments import check_field, choice, tail_probability, warn, whole_number
+from .._arguments import check_field, risk_measure, tail_probability, warn, whole_number
+from .._values import Value
 from ..loss import Loss
 from ..loss.atoms import Atoms
 from ..loss.law import Tail
@@ -29,8 +30,8 @@ _HIGHEST_LIKELY_LOADING = 4  # a higher one is probably a percentage
 _MOST_ATOMS = 100_000  # a total with more is merged, or it would slow every treaty of a search
 
 
-@dataclass(frozen=True, eq=False)
-class Terms:
+@dataclass(frozen=True, eq=False, repr=False)
+class Terms(Value):
     """The footing on which treaties are compared.
 
     Parameters
@@ -40,9 +41,11 @@ class Terms:
     income
         The year's premium for these claims, after expenses.
     premium
-        How the reinsurer prices the ceded total of a treaty that has no quote.
+        How the reinsurer prices the ceded total of a treaty that has no quote. Each of its
+        loadings must be a single number.
     alpha, measure
-        The tail probability, and ``"VaR"`` or ``"CTE"``, that set the capital.
+        The tail probability, and ``"VaR"`` or ``"CTE"`` (also called ``"TVaR"``), that set the
+        capital.
     seed
         Picks one of the book's independent tables of simulated years.
 
@@ -71,11 +74,10 @@ class Terms:
         check_field(self, "income", above=0)
         check_field(self, "alpha", at_least=_LEAST_ALPHA)
         tail_probability(self.alpha)
-        object.__setattr__(self, "measure", choice("measure", self.measure, ("VaR", "CTE")))
-        whole_number("seed", self.seed)
-        loading = np.max(np.append(self.premium.mean_loading, self.premium.std_loading))
-        if loading > _HIGHEST_LIKELY_LOADING:
-            warn(f"a loading is a rate: {loading:g} means {loading:.0%}")
+        object.__setattr__(self, "measure", risk_measure(self.measure))
+        object.__setattr__(self, "seed", whole_number("seed", self.seed))
+        _check_loadings(self.premium)
+        super().__post_init__()
 
     def assess(self, treaty: Treaty, *, quick: bool = False) -> Outcome:
         """The outcome of a treaty; a ValueError says why if it has no price.
@@ -178,6 +180,19 @@ class Terms:
     @property
     def _gross_tail(self) -> Tail:
         """Which moments of the year's total are finite, of those that an outcome needs."""
-        if np.any(self.premium.exponent):  # a wide count can end the exponential moments early
+        if self.premium.exponent:  # a wide count can end the exponential moments early
             return self._gross.law.tail
         return self.book.severity.law.tail
+
+
+def _check_loadings(premium: Premium) -> None:
+    for term in fields(premium):
+        shape = np.shape(getattr(premium, term.name))
+        if shape:
+            raise ValueError(
+                f"premium must give a treaty one price, so its {term.name} must be a single "
+                f"number; got an array of shape {shape}. Make one Terms for each value"
+            )
+    loading = max(premium.mean_loading, premium.std_loading)
+    if loading > _HIGHEST_LIKELY_LOADING:
+        warn(f"a loading is a rate: {loading:g} means {loading:.0%}")
