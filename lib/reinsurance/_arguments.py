@@ -45,7 +45,8 @@ def numbers(
         position = int(np.argmin(valid))
         offender = f"{array.flat[position]} at position {position}" if array.ndim else str(value)
     rules = " and ".join(f"{sign} {limit:g}" for sign, limit, _ in limits if limit is not None)
-    allowed = f"a {'finite ' if finite else ''}number {rules}".strip()
+    kind = "a finite number" if finite else "a number"
+    allowed = f"{kind} {rules}".strip()
     raise ValueError(f"{name} must be {allowed}; got {offender}")
 
 
@@ -79,10 +80,12 @@ def tail_probability(alpha: ArrayLike) -> Array:
 
 def warn(message: str) -> None:
     """Issue a UserWarning that points at the caller's own line."""
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     inside = ("reinsurance", "dataclasses")
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, UserWarning, stacklevel=level)
 
 

@@ -148,7 +148,8 @@ class Strategy:
     @property
     def _appetite(self) -> Array:
         """aη / (m b²): the share of the risk that the company would hold at T, with no cap."""
-        m, aversion = self.model, np.asarray(self.risk_aversion)
+        m = self.model
+        aversion = np.asarray(self.risk_aversion)
         return m.claim_mean * m.reinsurer_loading / (aversion * m.claim_std**2)
 
     @property
@@ -156,7 +157,8 @@ class Strategy:
         """Whether the share held is capped at 1 never (1), always (2) or part of the time (3)."""
         at_end = np.log(self._appetite)
         at_start = at_end - self.model.interest * self.model.horizon
-        never, always = np.maximum(at_start, at_end) <= 0, np.minimum(at_start, at_end) > 0
+        never = np.maximum(at_start, at_end) <= 0
+        always = np.minimum(at_start, at_end) > 0
         return plain(np.select([never, always], [1, 2], 3))
 
     @property
@@ -165,7 +167,8 @@ class Strategy:
 
         With negative interest it is the time until which it does (0 in regime 1, T in regime 2).
         """
-        m, log_appetite = self.model, np.log(self._appetite)
+        m = self.model
+        log_appetite = np.log(self._appetite)
         # Without interest the wish never changes, so the cap binds always or never.
         capped = log_appetite / m.interest if m.interest else np.where(log_appetite > 0, np.inf, 0)
         return plain(m.horizon - np.clip(capped, 0, m.horizon))
@@ -183,11 +186,13 @@ class Strategy:
 
     def certainty_equivalent(self, t: ArrayLike, x: ArrayLike) -> Numbers:
         """The sure terminal wealth that is as good as following the policy from wealth x at t."""
-        m, aversion = self.model, self.risk_aversion
+        m = self.model
+        aversion = self.risk_aversion
         left = m._time_left(t)
         # The cap binds for a time `capped`, which ends a time `later` before the horizon.
         turn = np.minimum(left, m.horizon - self.switching_time)
-        later, capped = (turn, left - turn) if m.interest < 0 else (0, turn)
+        later = turn if m.interest < 0 else 0
+        capped = left - turn if m.interest < 0 else turn
         margin = m.claim_mean * m.reinsurer_loading
 
         def accumulated(rate: float, duration: Array, idle: ArrayLike = 0) -> Array:

@@ -25,6 +25,7 @@ from ._arguments import (
 __all__ = ["Feasible", "Frontier", "Model", "Optimum"]
 
 _CRITERIA = ("RORAC", "MSD")
+_ROUNDING = 1e-13  # numbers that are this close, relatively, count as equal
 
 
 @dataclass(frozen=True)
@@ -156,7 +157,7 @@ class Model:
     def var_slope(self) -> float:
         """bV₁ - ηat, the rise of the VaR per unit of retained share."""
         slope = self.claim_std * self.brownian_var - self._margin
-        return 0.0 if abs(slope) < 1e-13 * self._margin else slope
+        return 0.0 if abs(slope) < _ROUNDING * self._margin else slope
 
     def profit(self, share: ArrayLike) -> Numbers:
         """The expected profit."""
@@ -190,17 +191,20 @@ class Model:
 
     def feasible(self) -> Feasible:
         """The feasible shares. Unlike Lemma 2, this also detects an empty set in cases 2 and 3."""
-        slope, cost = self.var_slope, self._cession_cost
-        lower, upper = 1 - self.insurer_loading / self.reinsurer_loading, 1.0
+        slope = self.var_slope
+        cost = self._cession_cost
+        lower = 1 - self.insurer_loading / self.reinsurer_loading
         if slope > 0:
-            case, upper = 1, min((self.capital - cost) / slope, 1.0)
+            case = 1
+            upper = min((self.capital - cost) / slope, 1.0)
         elif slope == 0:
-            case, upper = 2, 1.0 if cost <= self.capital * (1 + 1e-13) else -np.inf
+            case = 2
+            upper = 1.0 if cost <= self.capital * (1 + _ROUNDING) else -np.inf
         else:
             lower = max(lower, (self.capital - cost) / slope)
-            case = 3 if slope + cost > 1e-13 * cost else 4
+            case = 3 if slope + cost > _ROUNDING * cost else 4
             upper = min(-cost / slope, 1.0)
-        if lower > upper + 1e-13 or self.brownian_var <= 0:
+        if lower > upper + _ROUNDING or self.brownian_var <= 0:
             return Feasible(np.nan, np.nan, case)
         return Feasible(min(lower, upper), upper, case)
 
@@ -215,8 +219,10 @@ class Model:
 
     def turning_points(self, beta: ArrayLike = 0.5) -> tuple[Numbers, Numbers]:
         """The roots k₁ <= k₂ of (6); NaN where the RORAC objective is linear."""
-        spread, slope = self._stationary_var(beta), self.var_slope or np.nan
-        first, second = ((sign * spread - self._cession_cost) / slope for sign in (-1, 1))
+        spread = self._stationary_var(beta)
+        slope = self.var_slope or np.nan
+        first = (-spread - self._cession_cost) / slope
+        second = (spread - self._cession_cost) / slope
         return plain(np.minimum(first, second)), plain(np.maximum(first, second))
 
     def _stationary_var(self, beta: ArrayLike) -> Array:
@@ -236,10 +242,12 @@ class Model:
     def optimize(self, criterion: str = "RORAC", beta: ArrayLike = 0.5) -> Optimum:
         """Maximise `objective` over the feasible shares. The unit of beta is 1 / money."""
         criterion = choice("criterion", criterion, _CRITERIA)
-        peak, feasible = np.asarray(self.peak(criterion, beta)), self.feasible()
-        if feasible.empty or (feasible.case == 4 and criterion == "RORAC"):
-            status, objective = ("infeasible", np.nan) if feasible.empty else ("unbounded", np.inf)
-            return Optimum(*(plain(np.full(peak.shape, x)) for x in (status, np.nan, objective)))
+        peak = np.asarray(self.peak(criterion, beta))
+        feasible = self.feasible()
+        if feasible.empty:
+            return _no_optimum("infeasible", objective=np.nan, shape=peak.shape)
+        if feasible.case == 4 and criterion == "RORAC":
+            return _no_optimum("unbounded", objective=np.inf, shape=peak.shape)
         if criterion == "MSD" or self.var_slope > 0:  # concave
             share = np.clip(peak, feasible.lower, feasible.upper)
         else:  # linear or convex
@@ -253,17 +261,25 @@ class Model:
 
     def _better_end(self, feasible: Feasible, beta: ArrayLike) -> Array:
         """The end with the higher RORAC objective; the lower one if they tie within rounding."""
-        low, high = (self.objective(k, "RORAC", beta) for k in (feasible.lower, feasible.upper))
+        low = self.objective(feasible.lower, "RORAC", beta)
+        high = self.objective(feasible.upper, "RORAC", beta)
         return np.where(high - low > 1e-12 * (1 + np.abs(low)), feasible.upper, feasible.lower)
 
     def frontier(self, criterion: str = "RORAC", points: int = 101) -> Frontier:
         """The Pareto frontier. Reward and CVaR both rise, so every feasible share lies on it."""
         points = int(number("points", points, at_least=2))
         feasible = self.feasible()
-        shares = np.linspace(
-            feasible.lower, feasible.upper, 0 if feasible.empty else points, feasible.case != 4
-        )
+        count = 0 if feasible.empty else points
+        shares = np.linspace(feasible.lower, feasible.upper, count, endpoint=feasible.case != 4)
         return Frontier(shares, self.objective(shares, criterion, 0), self.cvar(shares))
+
+
+def _no_optimum(status: str, objective: float, shape: tuple[int, ...]) -> Optimum:
+    return Optimum(
+        status=plain(np.full(shape, status)),
+        share=plain(np.full(shape, np.nan)),
+        objective=plain(np.full(shape, objective)),
+    )
 
 
 def _shares(share: ArrayLike) -> Array:

@@ -9,6 +9,8 @@ surplus is then ∫ exp(t κ(r)) κ'(r) [1 / κ(r) - (s / r - 1) / (κ(s) - κ(r
 to the right of κ's real roots (Wiener and Hopf). We sum it and its inverse as Fourier series.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
@@ -21,9 +23,15 @@ from .loss.law import Law
 
 __all__ = ["adjustment_coefficient", "probability"]
 
-_TOLERANCE, _SMALLEST = 1e-4, 1e-6  # the relative error, down to this probability
-_FIRST_CELLS, _MOST_CELLS = 2**10, 2**22
-_DAMPING = 23  # a Fourier series wraps around with the weight exp(-23)
+_TOLERANCE = 1e-4  # the relative error,
+_SMALLEST = 1e-6  # down to this probability
+_FIRST_CELLS = 2**10
+_MOST_CELLS = 2**22
+_SPARE_CELLS = 24  # beyond the largest surplus, as the cubics fail at the end of a lattice
+_NEAREST_CELL = 16  # they fail at its start too, so a smaller surplus waits for a finer lattice
+_LATTICE_DAMPING = 14  # a lattice wraps around with the weight exp(-14),
+_DAMPING = 23  # and a Fourier series with exp(-23)
+_SERIES_LENGTHS = [2**k for k in range(8, 15)]
 
 
 def probability(
@@ -91,7 +99,8 @@ def adjustment_coefficient(claims: LossLike, intensity: float, premium_rate: flo
     """
     loss = as_loss("claims", claims)
     intensity, premium_rate = _rates(intensity, premium_rate)
-    law, income = loss.law, premium_rate / intensity
+    law = loss.law
+    income = premium_rate / intensity
     none = "there is no adjustment coefficient"
     if not law.tail.rate:
         raise ValueError(
@@ -132,20 +141,23 @@ def _ever(law: Law, load: float, levels: Array) -> Array:
     by_one = (1 - load) * load * law.excess(levels).mean / mean
     chances = np.where(levels < np.inf, load**2, 0.0)
     pending = np.flatnonzero((levels > 1e-9 * mean) & (levels < np.inf))
-    cells, last_top = _FIRST_CELLS, np.inf
+    cells = _FIRST_CELLS
+    last_top = np.inf
     while pending.size:
         wanted = levels[pending]
-        cells = 2 * cells if wanted[-1] > last_top / 3 else cells
+        if wanted[-1] > last_top / 3:  # the range alone would not shorten the step enough
+            cells *= 2
         if cells > _MOST_CELLS:
             raise RuntimeError("the probability of ruin did not converge")
-        last_top, step = wanted[-1], wanted[-1] / (cells - 24)
+        last_top = wanted[-1]
+        step = last_top / (cells - _SPARE_CELLS)
         heights, spread = _ladder_heights(law, step, cells)
         values, errors = _extrapolated(heights / mean, spread / mean, load)
         chances[pending] = _cubic(values, wanted / (2 * step))
         near = (wanted // (2 * step)).astype(int)
         error = np.max([errors[near + k] for k in range(-1, 3)], axis=0)
         scale = np.maximum(chances[pending] + by_one[pending], _SMALLEST)
-        pending = pending[(error > _TOLERANCE * scale) | (wanted < 16 * step)]
+        pending = pending[(error > _TOLERANCE * scale) | (wanted < _NEAREST_CELL * step)]
     return by_one + chances
 
 
@@ -157,7 +169,9 @@ def _ladder_heights(law: Law, step: float, cells: int) -> tuple[Array, float]:
     points, masses = law.fine_points(step * np.arange(cells + 1, dtype=float))
     cell = np.minimum(points / step, cells - 1).astype(np.intp)
     offset = points / step - cell
-    mass, first, second = (np.bincount(cell, masses * offset**k, cells) for k in range(3))
+    mass = np.bincount(cell, masses, cells)
+    first = np.bincount(cell, masses * offset, cells)
+    second = np.bincount(cell, masses * offset**2, cells)
     beyond = law.excess(np.array(step * cells))
     passing = np.append(np.cumsum(mass[:0:-1])[::-1], 0) + beyond.above  # P(X > the cell)
     excess = np.append(np.cumsum((first + passing)[:0:-1])[::-1], 0)
@@ -173,9 +187,12 @@ def _extrapolated(heights: Array, spread: float, load: float) -> tuple[Array, Ar
     tails = []
     for _ in range(3):
         tails.append(_halfway(_geometric_tail(heights, spread, load)))
-        even, odd = heights[::2], heights[1::2]
-        heights, spread = (even + odd) / 2, (spread + (even - odd).sum()) / 4
-    fine, coarse = ((4 * tails[k][::2] - tails[k + 1]) / 3 for k in (0, 1))
+        even = heights[::2]
+        odd = heights[1::2]
+        heights = (even + odd) / 2
+        spread = (spread + (even - odd).sum()) / 4
+    fine = (4 * tails[0][::2] - tails[1]) / 3
+    coarse = (4 * tails[1][::2] - tails[2]) / 3
     filled = np.column_stack([coarse, np.roll(_halfway(coarse), -1)]).ravel()
     return fine, np.abs(fine - filled)
 
@@ -183,8 +200,8 @@ def _extrapolated(heights: Array, spread: float, load: float) -> tuple[Array, Ar
 def _geometric_tail(heights: Array, spread: float, load: float) -> Array:
     """The probability of ruin by two or more falls, from the middle of each cell."""
     size = 2 * heights.size
-    damping = np.exp(-14 / size * np.arange(heights.size))  # against wrap-around
-    inverse = np.exp((14 + 2j * np.pi * np.arange(heights.size + 1)) / size)
+    damping = np.exp(-_LATTICE_DAMPING / size * np.arange(heights.size))
+    inverse = np.exp((_LATTICE_DAMPING + 2j * np.pi * np.arange(heights.size + 1)) / size)
     tail = fft.rfft(heights * damping, size) + spread / 2 * (inverse - 1)  # less the added variance
     ruin = load * tail * (1 / (1 - load + load * (1 - 1 / inverse) * tail) - (1 - load))
     return fft.irfft(ruin, size)[: heights.size] / damping
@@ -197,7 +214,8 @@ def _halfway(values: Array) -> Array:
 
 def _cubic(values: Array, position: Array) -> Array:
     """The cubic through the four values around each position."""
-    i, t = position.astype(int), position % 1
+    i = position.astype(int)
+    t = position % 1
     inner = (t + 1) * (t - 2) * ((t - 1) * values[i] - t * values[i + 1]) / 2
     return inner + t * (t - 1) * ((t + 1) * values[i + 2] - (t - 2) * values[i - 1]) / 6
 
@@ -205,50 +223,94 @@ def _cubic(values: Array, position: Array) -> Array:
 def _within(law: Law, count: float, income: float, levels: Array) -> Array:
     """The probability before a horizon that brings this expected count and this income."""
     levels = np.maximum(levels, 1e-10 * income / count)  # too little to change the answer
-    chances, scales = np.zeros(levels.shape), np.floor(np.log(levels))
+    chances = np.zeros(levels.shape)
+    scales = np.floor(np.log(levels))
     for scale in np.unique(scales[levels < np.inf]):  # one series serves surpluses of one scale
-        band, last = scales == scale, np.inf
-        for terms in (2**k for k in range(8, 15)):
-            chances[band] = _inverted(law, count, income, levels[band], terms)
-            slack = 2e-9 if terms < 4096 else 1e-3  # only a kink needs so many, and gains slowly
-            if np.allclose(last, chances[band], _TOLERANCE, slack):
-                break
-            last = chances[band]
-        else:
-            raise RuntimeError("the probability of ruin within the horizon did not converge")
+        band = scales == scale
+        chances[band] = _converged(law, count, income, levels[band])
     return chances
 
 
-def _inverted(law: Law, count: float, income: float, levels: Array, terms: int) -> Array:
-    """The inverse of the module's transform, with the horizon as the unit of time."""
-    top, fatal = levels[-1], 2 * (levels[-1] + income)  # a larger claim ruins, whatever its size
-    cuts = np.geomspace(min(top, income) / 100, fatal, terms), np.linspace(0, fatal, terms)
-    sizes, masses = law.fine_points(np.union1d(*cuts))
-    rates, fatal_rate = count * masses, count * law.excess(np.array(fatal)).above
+def _converged(law: Law, count: float, income: float, levels: Array) -> Array:
+    """Lengthen the series until its sum stays put."""
+    last = np.full(levels.shape, np.inf)
+    for terms in _SERIES_LENGTHS:
+        chances = _inverted(law, count, income, levels, terms)
+        slack = 2e-9 if terms < 4096 else 1e-3  # only a kink needs so many, and gains slowly
+        if np.allclose(last, chances, rtol=_TOLERANCE, atol=slack):
+            return chances
+        last = chances
+    raise RuntimeError("the probability of ruin within the horizon did not converge")
 
-    def kappa(start: float, step: float = 0, points: int = 1) -> Numbers:
+
+class _Kappa(NamedTuple):
+    """The module's κ, with the horizon as the unit of time."""
+
+    claim_count: float
+    income: float
+    sizes: Array
+    rates: Array  # the expected number of claims of each size
+    fatal_rate: Array  # and of those that are larger still
+
+    def along(self, start: float, step: float, points: int) -> tuple[Numbers, Numbers, Numbers]:
         """s = start + i k step, with κ and κ' there. The recurrence keeps the digits of exp - 1."""
-        term, turn = np.expm1(-start * sizes) + 0j, np.expm1(-1j * step * sizes)
-        weights, sums = np.array([rates, rates * sizes], complex), np.empty((points, 2), complex)
+        term = np.expm1(-start * self.sizes) + 0j
+        turn = np.expm1(-1j * step * self.sizes)
+        weights = np.array([self.rates, self.rates * self.sizes], complex)
+        sums = np.empty((points, 2), complex)
         for k in range(points):
             sums[k] = weights @ term
             term += turn * (1 + term)
         s = start + 1j * step * np.arange(points)
-        return s, income * s + sums[:, 0] - fatal_rate, income - rates @ sizes - sums[:, 1]
+        value = self.income * s + sums[:, 0] - self.fatal_rate
+        slope = self.income - self.rates @ self.sizes - sums[:, 1]
+        return s, value, slope
 
-    def root(level: float) -> float:
-        most = 2 * (count + level) / income
-        return brentq(lambda r: kappa(r)[1][0].real - level, 0, most, xtol=1e-300, maxiter=500)
+    def root(self, level: float) -> float:
+        """The real s > 0 at which κ is `level`."""
 
-    r_step, s_step = 2 * np.pi * (root(3) - root(0.01)) / _DAMPING, np.pi / (2 * top)
-    r, kappa_r, slope = kappa(root(3), r_step, terms)
-    s, kappa_s, _ = kappa(_DAMPING / (4 * top), s_step, terms)
+        def gap(s: float) -> float:
+            _, value, _ = self.along(s, step=0, points=1)
+            return value[0].real - level
+
+        most = 2 * (self.claim_count + level) / self.income
+        return brentq(gap, 0, most, xtol=1e-300, maxiter=500)
+
+
+def _kappa(law: Law, count: float, income: float, top: float, terms: int) -> _Kappa:
+    """κ for surpluses up to `top`, on sizes of claim that suit a series of this length."""
+    fatal = 2 * (top + income)  # a larger claim ruins, whatever its size
+    geometric = np.geomspace(min(top, income) / 100, fatal, terms)
+    even = np.linspace(0, fatal, terms)
+    sizes, masses = law.fine_points(np.union1d(geometric, even))
+    fatal_rate = count * law.excess(np.array(fatal)).above
+    return _Kappa(count, income, sizes, rates=count * masses, fatal_rate=fatal_rate)
+
+
+def _inverted(law: Law, count: float, income: float, levels: Array, terms: int) -> Array:
+    """The inverse of the module's transform, with the horizon as the unit of time."""
+    top = levels[-1]
+    kappa = _kappa(law, count, income, top, terms)
     # On a kink a tapered series errs like 1 / terms. Two tapers together cancel that.
     taper = erfc(np.linspace(-5, 5, terms)) - erfc(np.linspace(-5, 15, terms)) / 2
     taper[0] /= 2
-    weights = taper * np.exp(kappa_r) * slope / r * r_step / (2 * np.pi)
-    r, kappa_r, weights = (np.append(v, v.conj()) for v in (r, kappa_r, weights))
+
+    # The integral over r. The lower half of its line is the conjugate of the upper half.
+    r_start = kappa.root(3)
+    r_step = 2 * np.pi * (r_start - kappa.root(0.01)) / _DAMPING
+    r, kappa_r, slope = kappa.along(r_start, r_step, terms)
+    weights = _with_conjugates(taper * np.exp(kappa_r) * slope / r * r_step / (2 * np.pi))
+    r = _with_conjugates(r)
+    kappa_r = _with_conjugates(kappa_r)
+
+    # The transform along a line of s, and the Fourier series that inverts it.
+    s_step = np.pi / (2 * top)
+    s, kappa_s, _ = kappa.along(_DAMPING / (4 * top), s_step, terms)
     lasting = [weights @ ((a - r) / (k - kappa_r)) for a, k in zip(s, kappa_s, strict=True)]
     transform = (weights @ (r / kappa_r) - np.array(lasting)) / s
     series = np.polyval((taper * transform)[::-1], np.exp(1j * s_step * levels))
     return series.real * np.exp(s[0].real * levels) * s_step / np.pi
+
+
+def _with_conjugates(values: Numbers) -> Numbers:
+    return np.append(values, values.conj())

@@ -20,8 +20,10 @@ def _insurance_flows(model: Any, party: str, ceded: float) -> tuple[float, float
 
 def hjb_residual(strategy: Any, t: float, x: float) -> float:
     """The left side of (8) or (22) over |V|, by finite differences and numerical maximisation."""
-    model, value = strategy.model, strategy.value
-    dt, dx = 1e-5 * model.horizon, 2e-4 / strategy.risk_aversion
+    model = strategy.model
+    value = strategy.value
+    dt = 1e-5 * model.horizon
+    dx = 2e-4 / strategy.risk_aversion
     v = value(t, x)
     v_t = (value(t + dt, x) - value(t - dt, x)) / (2 * dt * -v)
     v_x = (value(t, x + dx) - value(t, x - dx)) / (2 * dx * -v)
@@ -55,7 +57,8 @@ def simulate_utility(
 
     A change is (a shift of the ceded share, a factor on the stock); (0, 1) is the policy itself.
     """
-    model, rng = strategy.model, stream(seed)
+    model = strategy.model
+    rng = stream(seed)
     dt = model.horizon / steps
     half_step_growth = np.exp(model.interest * dt / 2)
     x = np.full((len(changes), paths), float(wealth))

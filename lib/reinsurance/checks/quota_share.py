@@ -22,12 +22,14 @@ def brute_force(model: Any, criterion: str, beta: float, points: int = 100_001) 
     share = np.linspace(0, 1, points)[1:]
     income = (1 + model.insurer_loading) * expected
     net_income = income - (1 + model.reinsurer_loading) * (1 - share) * expected
-    profit, var = net_income - share * expected, share * bad_year - net_income
+    profit = net_income - share * expected
+    var = share * bad_year - net_income
     allowed = (profit >= 0) & (var > 0) & (var <= model.capital)
     if not allowed.any():
         return np.nan
-    share, profit, var = share[allowed], profit[allowed], var[allowed]
-    reward = profit / (var if criterion == "RORAC" else share * claims.std())
+    share = share[allowed]
+    risk = var[allowed] if criterion == "RORAC" else share * claims.std()
+    reward = profit[allowed] / risk
     return float(share[np.argmax(reward - beta * share * overshoot / model.alpha)])
 
 

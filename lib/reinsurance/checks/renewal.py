@@ -33,8 +33,10 @@ class Years:
         self._gross = self._by_year(self._claims)
 
     def _by_year(self, amounts: Array) -> Array:
-        totals, some = np.zeros(self._counts.size), self._counts > 0
-        totals[some] = np.add.reduceat(amounts, (np.cumsum(self._counts) - self._counts)[some])
+        totals = np.zeros(self._counts.size)
+        has_claims = self._counts > 0
+        first_claims = np.cumsum(self._counts) - self._counts
+        totals[has_claims] = np.add.reduceat(amounts, first_claims[has_claims])
         return totals.reshape(self._shape)
 
     def under(self, treaty: Any, alpha: float, left: float) -> dict[str, Estimate]:

@@ -26,11 +26,15 @@ def simulate(
     every NumPy if it draws from `streams.stream(rng)`. Ruin after the `horizon` does not count.
     """
     rng = np.random.Generator(np.random.PCG64(seed))
-    x, time, ruined = np.full(paths, float(surplus)), np.zeros(paths), 0
+    x = np.full(paths, float(surplus))
+    time = np.zeros(paths)
+    ruined = 0
     while x.size:
         income = stream(rng).exponential(premium_rate / intensity, x.size)
-        x, time = x + income - draw(rng, x.size), time + income / premium_rate
+        x = x + income - draw(rng, x.size)
+        time = time + income / premium_rate
         ruined += int(np.count_nonzero((x < 0) & (time <= horizon)))
         running = (x >= 0) & (x < escape) & (time <= horizon)
-        x, time = x[running], time[running]
+        x = x[running]
+        time = time[running]
     return Estimate.from_sample((np.arange(paths) < ruined).astype(float))

@@ -50,10 +50,8 @@ def brute_force(
 
     def risk(retention: Array) -> Array:
         reached = distribution.sf(retention)
-        mean, square = (
-            integral(lambda u, d, k=k: (quantile(u) - d) ** k, 0, reached, retention)
-            for k in (1, 2)
-        )
+        mean = integral(lambda u, d: quantile(u) - d, 0, reached, retention)
+        square = integral(lambda u, d: (quantile(u) - d) ** 2, 0, reached, retention)
         price = _price(premium, mean, np.maximum(square - mean**2, 0))
         if measure == "VaR":
             return np.minimum(quantile(alpha), retention) + price
@@ -65,7 +63,10 @@ def brute_force(
     for _ in range(7):
         risks = risk(grid)
         i = int(np.argmin(risks))
-        best = float(grid[i]), float(risks[i])
+        best_retention = float(grid[i])
+        least_risk = float(risks[i])
         grid = np.linspace(grid[max(i - 1, 0)], grid[min(i + 1, grid.size - 1)], 17)
     uncovered = quantile(alpha) if measure == "VaR" else integral(quantile, 0, alpha) / alpha
-    return best if best[1] < uncovered * (1 - 1e-10) else (np.inf, float(uncovered))
+    if least_risk < uncovered * (1 - 1e-10):
+        return best_retention, least_risk
+    return np.inf, float(uncovered)

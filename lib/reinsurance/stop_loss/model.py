@@ -88,7 +88,8 @@ class Model:
         retention = numbers("retention", retention, at_least=0, finite=False)
         measure = risk_measure(measure)
         quantile = self.loss.var(alpha)
-        return plain(self._risk(retention, measure, np.asarray(alpha), quantile, self._loadings)[0])
+        risk, _ = self._risk(retention, measure, np.asarray(alpha), quantile, self._loadings)
+        return plain(risk)
 
     def stationary_retention(self) -> Numbers:
         """The minimiser of d + δ(d): the paper's d*, which is optimal only for small alpha."""
@@ -99,7 +100,9 @@ class Model:
         """The global minimum of `risk` over retentions from 0 to ``inf``."""
         measure = risk_measure(measure)
         arrays = np.broadcast_arrays(self.loss.var(alpha), np.asarray(alpha), *self._loadings)
-        quantile, alpha, *loadings = (array.ravel() for array in arrays)
+        quantile = arrays[0].ravel()
+        alpha = arrays[1].ravel()
+        loadings = [loading.ravel() for loading in arrays[2:]]
         count = quantile.size
 
         # The candidates: no cover, full cover, d* if it is below the quantile, and for the CTE
@@ -108,15 +111,20 @@ class Model:
         stationary[stationary > quantile * (1 + 1e-9)] = np.inf
         cases = np.tile(np.arange(count), 3)
         candidates = np.concatenate([np.full(count, np.inf), np.zeros(count), stationary])
+        basic_count = candidates.size
         if measure == "CTE" and count:
-            more = search.turns_beyond(self.loss.law, _slope_beyond, quantile, [alpha, *loadings])
-            cases, candidates = np.append(cases, more[0]), np.append(candidates, more[1])
+            turn_cases, turns = search.turns_beyond(
+                self.loss.law, _slope_beyond, start=quantile, terms=[alpha, *loadings]
+            )
+            cases = np.append(cases, turn_cases)
+            candidates = np.append(candidates, turns)
         risk, price = self._risk(
             candidates, measure, alpha[cases], quantile[cases], [a[cases] for a in loadings]
         )
         # Cover so remote that it gains nothing measurable is no cover.
-        remote = risk[3 * count :]
-        remote[remote > risk[cases[3 * count :]] * (1 - search.TIE)] = np.inf
+        remote = risk[basic_count:]
+        uncovered = risk[cases[basic_count:]]
+        remote[remote > uncovered * (1 - search.TIE)] = np.inf
 
         best = search.least_of_each(cases, candidates, risk, count).reshape(arrays[0].shape)
         return Optimum(plain(candidates[best]), plain(risk[best]), plain(price[best]))

@@ -10,22 +10,26 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq, elementwise
 
 from .._arguments import Array
-from ..loss.law import Excess, Law
+from ..loss.law import Law
 
 Slope = Callable[..., Array]
 Cases = NDArray[np.intp]
 
 TIE = 1e-12  # risks that are this close, relatively, count as equal
 _BLOCK = 1_000_000  # slopes scanned at once, to bound memory
+_NEGLIGIBLE = 1e-16  # cover that is reached this much more rarely than alpha changes no digit
+_FEW_ROOTS = 4  # the array solver repays its overhead only on more roots than this
 
 
 def only_turn(law: Law, slope: Slope, terms: Sequence[Array]) -> Array:
     """Where a slope that changes sign once at most stops being negative."""
-    low, high = np.full(terms[0].size, -1), np.full(terms[0].size, law.knots.size - 1)
+    low = np.full(terms[0].size, -1)
+    high = np.full(terms[0].size, law.knots.size - 1)
     while np.any(high - low > 1):
         middle = (low + high + 1) // 2
-        rising = slope(Excess(*(a[middle] for a in law.at_knots)), *terms) >= 0
-        low, high = np.where(rising, low, middle), np.where(rising, middle, high)
+        rising = slope(law.at_knots.at(middle), *terms) >= 0
+        low = np.where(rising, low, middle)
+        high = np.where(rising, middle, high)
     return _roots(law, slope, law.knots[np.maximum(low, 0)], law.knots[high], terms)
 
 
@@ -34,14 +38,16 @@ def turns_beyond(
 ) -> tuple[Cases, Array]:
     """Every local minimum above `start`, with the number of its case. The first term is alpha."""
     first = max(int(np.searchsorted(law.knots, start.min(), side="right")) - 1, 0)
-    last = int(np.count_nonzero(law.at_knots.above > 1e-16 * terms[0].min()))
+    last = int(np.count_nonzero(law.at_knots.above > _NEGLIGIBLE * terms[0].min()))
     grid = law.scan(first, min(last, law.knots.size - 1))
-    excess, found = law.excess(grid), []
-    rows = max(_BLOCK // max(grid.size, 1), 1)
-    for row in range(0, start.size, rows):
-        falling = slope(excess, *(a[row : row + rows, None] for a in terms)) < 0
-        turning = falling[:, :-1] & ~falling[:, 1:] & (grid[1:] > start[row : row + rows, None])
-        found.append(np.argwhere(turning) + [row, 0])
+    excess = law.excess(grid)
+    cases_at_once = max(_BLOCK // max(grid.size, 1), 1)
+    found = []
+    for first_case in range(0, start.size, cases_at_once):
+        block = slice(first_case, first_case + cases_at_once)
+        falling = slope(excess, *(a[block, None] for a in terms)) < 0
+        turning = falling[:, :-1] & ~falling[:, 1:] & (grid[1:] > start[block, None])
+        found.append(np.argwhere(turning) + [first_case, 0])
     cases, at = np.concatenate(found).T
     return cases, _roots(law, slope, grid[at], grid[at + 1], [a[cases] for a in terms])
 
@@ -64,7 +70,7 @@ def _roots(law: Law, slope: Slope, left: Array, right: Array, terms: Sequence[Ar
     at_left, at_inner = slope_at(np.stack([left, inner]), *terms)
     roots = np.where(at_left >= 0, left, right)
     inside = np.flatnonzero((at_left < 0) & (at_inner >= 0))
-    if inside.size > 4:  # the array solver only repays its overhead on several roots
+    if inside.size > _FEW_ROOTS:
         result = elementwise.find_root(
             slope_at,
             (left[inside], inner[inside]),
