@@ -10,13 +10,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from ._arguments import Array, Numbers, check_dearer_reinsurance, check_field, numbers, plain
+from ._arguments import (
+    Array,
+    Numbers,
+    check_dearer_reinsurance,
+    check_field,
+    choice,
+    numbers,
+    plain,
+)
+from ._values import Value
 
 __all__ = ["Bargain", "Model", "Strategy"]
 
 
-@dataclass(frozen=True, eq=False)
-class Bargain:
+@dataclass(frozen=True, eq=False, repr=False)
+class Bargain(Value):
     """The two wishes of Section 4.1, side by side.
 
     Attributes
@@ -37,8 +46,8 @@ class Bargain:
     unplaced: Numbers
 
 
-@dataclass(frozen=True)
-class Model:
+@dataclass(frozen=True, repr=False)
+class Model(Value):
     """The insurance and financial markets.
 
     Parameters
@@ -78,14 +87,15 @@ class Model:
         check_dearer_reinsurance(self)
         check_field(self, "interest")
         check_field(self, "stock_return")
+        super().__post_init__()
 
     def insurer(self, risk_aversion: ArrayLike) -> "Strategy":
         """The insurer's optimum (Theorem 1) for a risk aversion m₁, in 1 / money."""
-        return Strategy(self, "insurer", plain(numbers("risk_aversion", risk_aversion, above=0)))
+        return Strategy(self, "insurer", risk_aversion)
 
     def reinsurer(self, risk_aversion: ArrayLike) -> "Strategy":
         """The reinsurer's optimum (Theorem 2) for a risk aversion m₂, in 1 / money."""
-        return Strategy(self, "reinsurer", plain(numbers("risk_aversion", risk_aversion, above=0)))
+        return Strategy(self, "reinsurer", risk_aversion)
 
     def agreed_loading(
         self, insurer_aversion: ArrayLike, reinsurer_aversion: ArrayLike, t: ArrayLike
@@ -137,13 +147,21 @@ class Model:
         return self.horizon - numbers("t", t, at_least=0, at_most=self.horizon)
 
 
-@dataclass(frozen=True, eq=False)
-class Strategy:
+@dataclass(frozen=True, eq=False, repr=False)
+class Strategy(Value):
     """One company's optimal policy and its value, from `Model.insurer` or `Model.reinsurer`."""
 
     model: Model
     party: str
     risk_aversion: Numbers
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Model):
+            raise ValueError(f"model must be an investment.Model; got {self.model!r}")
+        party = choice("party", self.party, ("insurer", "reinsurer"))
+        aversion = numbers("risk_aversion", self.risk_aversion, above=0)
+        vars(self).update(party=party, risk_aversion=plain(aversion))
+        super().__post_init__()
 
     @property
     def _appetite(self) -> Array:

@@ -21,6 +21,7 @@ from ._arguments import (
     plain,
     tail_probability,
 )
+from ._values import Value
 
 __all__ = ["Feasible", "Frontier", "Model", "Optimum"]
 
@@ -28,8 +29,8 @@ _CRITERIA = ("RORAC", "MSD")
 _ROUNDING = 1e-13  # numbers that are this close, relatively, count as equal
 
 
-@dataclass(frozen=True)
-class Feasible:
+@dataclass(frozen=True, repr=False)
+class Feasible(Value):
     """The retained shares with an expected profit >= 0 and 0 < VaR <= capital (Lemma 2).
 
     Attributes
@@ -52,8 +53,8 @@ class Feasible:
         return bool(np.isnan(self.lower))
 
 
-@dataclass(frozen=True, eq=False)
-class Optimum:
+@dataclass(frozen=True, eq=False, repr=False)
+class Optimum(Value):
     """The best retained share.
 
     Attributes
@@ -73,8 +74,8 @@ class Optimum:
     objective: Numbers
 
 
-@dataclass(frozen=True, eq=False)
-class Frontier:
+@dataclass(frozen=True, eq=False, repr=False)
+class Frontier(Value):
     """Pareto-optimal shares, with the `reward` (RORAC or MSD) and the `cvar` of each."""
 
     share: Array
@@ -82,8 +83,8 @@ class Frontier:
     cvar: Array
 
 
-@dataclass(frozen=True)
-class Model:
+@dataclass(frozen=True, repr=False)
+class Model(Value):
     """A Brownian portfolio under a quota share.
 
     Parameters
@@ -130,6 +131,7 @@ class Model:
         for name in ("normal_quantile", "tail_constant"):
             if getattr(self, name) is not None:
                 check_field(self, name, above=0)
+        super().__post_init__()
 
     @property
     def brownian_var(self) -> float:

@@ -5,11 +5,13 @@ from dataclasses import FrozenInstanceError, replace
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from reinsurance import Loss, Premium
+from reinsurance import Loss, Premium, investment, quota_share, stop_loss
+from reinsurance.checks.renewal import Years
 from reinsurance.loss.atoms import Atoms
+from reinsurance.renewal import Curve
 
 UNIFORM = stats.Uniform(a=0, b=4)
 LOSSES = {
@@ -106,3 +108,71 @@ def test_a_premium_does_not_follow_the_callers_array():
     loadings *= 10
     assert_array_equal(premium.mean_loading, [0.1, 0.2])
     assert not copied(premium).mean_loading.flags.writeable
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: stats.exp(stats.Normal(mu=0, sigma=1.5)),
+        lambda: stats.make_distribution(stats.gamma)(a=0.4),
+        lambda: stats.Mixture([UNIFORM**2, UNIFORM + 30]),
+    ],
+    ids=["lognormal", "gamma", "with a gap"],
+)
+def test_a_loss_pickles_even_if_its_distribution_does_not(build):
+    whole = Loss(build())
+    alphas = [0.4, 0.01, 1e-9]
+    for loss in (whole, whole.layer(0.2, 31)):
+        twin = copied(copied(loss))
+        assert_allclose(figures(twin), figures(loss), rtol=1e-9)
+        assert_allclose(twin.var(alphas), loss.var(alphas), rtol=1e-8)
+        assert_allclose(twin.survival([0, 20, 500]), loss.survival([0, 20, 500]), rtol=1e-9)
+
+
+MARKET = investment.Model(4, 1, 0.1, 0.2, 0.05, 0.1, 0.3, horizon=20)
+PORTFOLIO = quota_share.Model(0.05, 0.1, 36, 0.05, 0.07, capital=1, alpha=0.1)
+MANY = np.linspace(0.1, 2, 500)
+
+
+@pytest.mark.parametrize(
+    ("solve", "name"),
+    [
+        (lambda: stop_loss.Model(stats.expon(), Premium(MANY)).optimize(), "retention"),
+        (lambda: PORTFOLIO.optimize("MSD", beta=MANY), "share"),
+        (PORTFOLIO.frontier, "reward"),
+        (lambda: MARKET.bargain(MANY, 0.6, t=0), "offered"),
+        (lambda: MARKET.insurer(MANY), "risk_aversion"),
+    ],
+)
+def test_a_result_of_many_cases_is_read_only_and_prints_briefly(solve, name):
+    result = solve()
+    assert not getattr(result, name).flags.writeable
+    assert not getattr(copied(result), name).flags.writeable
+    assert len(repr(result)) < 300
+
+
+def test_a_strategy_does_not_follow_the_callers_array():
+    aversions = np.array([0.8, 1.6])
+    strategy = MARKET.insurer(aversions)
+    before = strategy.ceded_share(0)
+    aversions *= 10
+    assert_array_equal(strategy.ceded_share(0), before)
+
+
+def test_a_replaced_strategy_is_right_or_refused():
+    strategy = MARKET.insurer(0.8)
+    several = replace(strategy, party="Insurer", risk_aversion=[0.8, 2])
+    assert_array_equal(several.value(0, 1), MARKET.insurer([0.8, 2]).value(0, 1))
+    for name, bad in {"risk_aversion": -1, "party": "cedant", "model": PORTFOLIO}.items():
+        with pytest.raises(ValueError, match=f"{name} must"):
+            replace(strategy, **{name: bad})
+
+
+def test_simulated_years_keep_their_claims():
+    pool = np.linspace(1, 9, 1000)
+    years = Years(stats.poisson(2), lambda rng, n: pool[:n], years=20, batches=5)
+    in_place = Curve(lambda claims: np.minimum(claims, 1.5, out=claims))
+    before = years.under(in_place, alpha=0.1, left=5)
+    pool *= 10
+    assert before["ceded_mean"].value > 0
+    assert years.under(in_place, alpha=0.1, left=5) == before

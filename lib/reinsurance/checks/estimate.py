@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from scipy import stats
 
 from .._arguments import Array
+from .._values import Value
 
 CONFIDENCE = 0.999
 
 
-@dataclass(frozen=True)
-class Estimate:
+@dataclass(frozen=True, repr=False)
+class Estimate(Value):
     """A mean and the half-width of its 99.9% confidence interval."""
 
     value: float

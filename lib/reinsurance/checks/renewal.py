@@ -29,8 +29,12 @@ class Years:
         rng = np.random.Generator(np.random.PCG64(seed))
         self._shape = (batches, years)
         self._counts = streams.draw(counts, batches * years, rng)
-        self._claims = draw(rng, self._counts.sum())
+        self._claims = np.array(draw(rng, self._counts.sum()))
         self._gross = self._by_year(self._claims)
+
+    def __repr__(self) -> str:
+        batches, years = self._shape
+        return f"<Years: {batches} batches of {years:,}, with {self._claims.size:,} claims>"
 
     def _by_year(self, amounts: Array) -> Array:
         totals = np.zeros(self._counts.size)
@@ -46,7 +50,8 @@ class Years:
         elif treaty.kind == "aggregate cover":
             ceded = np.clip(self._gross - treaty.attachment, 0, treaty.limit)
         elif treaty.kind == "per-claim curve":
-            ceded = self._by_year(self._claims - treaty.retention(self._claims))
+            kept = treaty.retention(self._claims.copy())  # it may work in place
+            ceded = self._by_year(self._claims - kept)
         else:
             ceded = self._by_year(np.clip(self._claims - treaty.attachment, 0, treaty.limit))
             if treaty.reinstatements is not None:

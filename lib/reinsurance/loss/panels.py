@@ -1,8 +1,9 @@
 """A loss with a density, integrated on Gauss-Legendre panels. A layer has an atom at each end."""
 
+import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -11,6 +12,7 @@ from scipy.optimize import brentq
 from .._arguments import Array
 from .._values import Value, sealed
 from .atoms import Atoms
+from .interpolation import Interpolated
 from .law import Excess, Law, Tail
 
 ORDER = 16
@@ -58,6 +60,16 @@ class Panels(Value):
             _log_masses=sealed(log_masses),
         )
         super().__post_init__()
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        try:
+            pickle.dumps((self.log_density, self.isf))
+        except (pickle.PicklingError, AttributeError, TypeError):
+            at_nodes = self.log_density(self._points)
+            stand_in = Interpolated.through(self.knots, self.at_knots.above, ROOTS, at_nodes)
+            state.update(log_density=stand_in.log_density, isf=stand_in.isf)
+        return state
 
     def _with_atoms(
         self, points: Array, masses: Array, form: Callable[[Array], Array] = np.asarray

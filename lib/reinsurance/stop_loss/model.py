@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import Array, Numbers, numbers, plain, risk_measure
+from .._values import Value
 from ..loss import Loss, LossLike, as_loss
 from ..loss.law import Excess
 from ..premium import Premium, check_premium, loaded
@@ -15,8 +16,8 @@ from . import search
 _FLAT = 1e-14  # a slope of zero that rounding made negative still counts as zero
 
 
-@dataclass(frozen=True, eq=False)
-class Optimum:
+@dataclass(frozen=True, eq=False, repr=False)
+class Optimum(Value):
     """The best stop-loss treaty.
 
     Attributes
@@ -46,8 +47,8 @@ class Optimum:
         return plain(np.where(self.exists, "retain", ends))
 
 
-@dataclass(frozen=True, eq=False, init=False)
-class Model:
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Model(Value):
     """A loss and the price of stop-loss cover on it.
 
     Parameters
