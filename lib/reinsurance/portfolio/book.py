@@ -1,29 +1,46 @@
 """A model of one year's claims, fitted to a history or assumed."""
 
+from __future__ import annotations
+
+from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from .._arguments import Array
+from .._arguments import Array, warn, whole_number
+from .._values import Value, frozen
 from ..claims import Claims
 from ..loss import Loss, LossLike, as_loss
+from ..loss.counts import Counts
 from ..streams import stream
 from . import doubts
+from ._recent import Recent
 from .period import Years
 from .process import Process
 from .record import Record, read_record
-from .simulation import YEARS
+from .simulation import SMALLEST_TABLE, YEARS, simulate
+from .table import YearTable
+from .total import CompoundTotal, NoTotal
 
 _LEAST_YEARS_TO_RESAMPLE = 3
 _DISPERSION_TEST_LEVEL = 0.05
+_TABLES_KEPT = 3  # one to search on, one to judge on, and one with more claims drawn singly
+_MEAN_TOLERANCE = 0.01
+# The model was learnt from these, and would not follow them to other values.
+_LEARNT_FROM = ("amounts", "period", "yearly_totals", "at_limit")
 
 
-@dataclass(frozen=True, eq=False)
-class Book:
+@dataclass(frozen=True, eq=False, repr=False)
+class Book(Value):
     """A portfolio's claims in one year, from `predict`, `fit` or `assume`.
+
+    With `dataclasses.replace`, a book from `fit` or `assume` takes other `counts` or another
+    `severity`, and its total follows. One from `predict` then refuses to give a total. Any book
+    takes another number of `simulations`, and none takes another history.
 
     Attributes
     ----------
@@ -59,6 +76,70 @@ class Book:
     simulations: int = YEARS
     at_limit: int = 0
     _process: Process | None = field(default=None, repr=False)
+    # The fields as they were. `replace` hands them on, which shows the new book what has changed.
+    _before: dict[str, Any] | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        before = self._before or {}
+        object.__setattr__(self, "severity", as_loss("severity", self.severity))
+        object.__setattr__(self, "total", as_loss("total", self.total))
+        whole_number("simulations", self.simulations, at_least=SMALLEST_TABLE)
+        if self.counts is not before.get("counts"):
+            object.__setattr__(self, "counts", _own_copy(self.counts))
+        if before:
+            self._follow_changes(before)
+        elif self._process is None and self._mismatch():
+            warn(self._mismatch())
+
+        object.__setattr__(self, "_before", None)
+        super().__post_init__()
+        watched = ("counts", "severity", "total", *_LEARNT_FROM)
+        object.__setattr__(self, "_before", frozen({name: getattr(self, name) for name in watched}))
+
+    def _follow_changes(self, before: dict[str, Any]) -> None:
+        """After `replace`, make the total that of the counts and the severity, or refuse."""
+        for name in _LEARNT_FROM:
+            if not np.array_equal(getattr(self, name), before[name]):
+                raise ValueError(
+                    f"{name} cannot be replaced, as the model would not follow: call fit or "
+                    "predict again"
+                )
+        if self.total is not before["total"]:
+            if self._process:
+                raise ValueError("total cannot be replaced in a book from predict")
+            if self._mismatch():
+                raise ValueError(self._mismatch())
+        elif self.counts is not before["counts"] or self.severity is not before["severity"]:
+            counts = Counts.read(self.counts)
+            total = NoTotal() if self._process else CompoundTotal(counts, self.severity)
+            object.__setattr__(self, "total", total)
+
+    def _mismatch(self) -> str:
+        """Why the total cannot be that of the counts and the severity, or an empty string."""
+        expected = self.counts.mean() * self.severity.mean
+        if np.isclose(self.total.mean, expected, rtol=_MEAN_TOLERANCE, atol=0):
+            return ""
+        return (
+            f"total must be that of counts and severity, whose mean is {expected:.6g}; got one "
+            f"with a mean of {self.total.mean:.6g}"
+        )
+
+    def _table(self, seed: int, floor: float) -> YearTable:
+        """One of the book's independent tables, in which every claim above `floor` is single."""
+        if isinstance(self.total, NoTotal):
+            raise ValueError(NoTotal.REASON)
+        process = self._process or self._known_process
+        return self._tables.get(
+            (seed, floor), lambda: simulate(process, seed, floor, self.simulations)
+        )
+
+    @cached_property
+    def _known_process(self) -> Process:
+        return Process.known(self.counts, self.severity)
+
+    @cached_property
+    def _tables(self) -> Recent[YearTable]:
+        return Recent(_TABLES_KEPT)
 
     @property
     def largest(self) -> float:
@@ -80,7 +161,7 @@ class Book:
         """Whether `resample` draws whole years, which needs three of them."""
         return bool(self._years and np.sum(self._years.exposure == 1) >= _LEAST_YEARS_TO_RESAMPLE)
 
-    def resample(self, rng: np.random.Generator | np.random.RandomState) -> "Book":
+    def resample(self, rng: np.random.Generator | np.random.RandomState) -> Book:
         """The model of a history drawn from this one.
 
         Whole years are drawn with replacement, which carries the variation between them. If there
@@ -107,7 +188,7 @@ def assume(counts: Any, severity: LossLike) -> Book:
     824.4
     """
     claim = as_loss("severity", severity)
-    return Book(counts, claim, Loss.compound(counts, claim))
+    return Book(counts, claim, CompoundTotal(Counts.read(counts), claim))
 
 
 def fit(
@@ -167,7 +248,18 @@ def with_history(book: Book, record: Record, said: list[str]) -> Book:
         warnings=(*said, *doubts.about_years(record, book.counts, book.total)),
         at_limit=int(record.at_limit().sum()),
         _years=record.years,
+        _before=None,
     )
+
+
+def _own_copy(counts: Any) -> Any:
+    """A frozen SciPy distribution whose parameters its giver cannot change."""
+    if not hasattr(counts, "kwds"):
+        raise ValueError(f"counts must be a frozen SciPy distribution; got {counts!r}")
+    own = copy(counts)
+    own.args = frozen(counts.args)
+    own.kwds = frozen(counts.kwds)
+    return own
 
 
 def _from_drawn_years(history: list[Array], rng: np.random.RandomState) -> Book:

@@ -1,5 +1,7 @@
 """What a history of claims says against the model fitted to it, in plain words."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -102,7 +104,7 @@ class _Past(NamedTuple):
     volume: Array
     whole: NDArray[np.bool_]
 
-    def only(self, which: Any) -> "_Past":
+    def only(self, which: Any) -> _Past:
         return _Past(*(column[which] for column in self))
 
 

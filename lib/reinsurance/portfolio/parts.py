@@ -1,5 +1,7 @@
 """The two parts of a loss under a treaty of any shape."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 

@@ -1,5 +1,7 @@
 """Tests for patterns in the past years: late reporting, and trends."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The time that a file of claims covers, and its division into years."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

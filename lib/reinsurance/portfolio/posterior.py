@@ -1,5 +1,7 @@
 """What a history leaves uncertain about the count and the tail, as weights on a grid."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +31,7 @@ class Frequency(NamedTuple):
     weights: Array
 
     @classmethod
-    def learn(cls, record: Record) -> "Frequency":
+    def learn(cls, record: Record) -> Frequency:
         """From the counts of the years. Beforehand, a factor with an sd over 0.2 is unusual."""
         count = record.amounts.size
         swing = _SWINGS**2
@@ -67,7 +69,7 @@ class Excesses(NamedTuple):
     weights: Array
 
     @classmethod
-    def learn(cls, excesses: Array, censored: NDArray[np.bool_]) -> "Excesses":
+    def learn(cls, excesses: Array, censored: NDArray[np.bool_]) -> Excesses:
         """From the excesses seen. Of a censored one we know only that it was at least so large."""
         shape, scale = np.meshgrid(_SHAPES, np.median(excesses) * np.exp(_LOG_SCALES))
         shape = shape.ravel()

@@ -1,5 +1,7 @@
 """A model of next year that carries the uncertainty of its own fit."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np

@@ -1,14 +1,17 @@
 """How a year's claims come about: what a table of years is drawn from."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import RandomState
 
 from .._arguments import Array
+from .._values import Value
 from ..loss import Loss
 from ..loss.mapping import resolved
 from ..streams import draw
@@ -18,8 +21,8 @@ from .table import Integers
 SINGLE_A_YEAR = 8.001
 
 
-@dataclass(frozen=True, eq=False)
-class Process:
+@dataclass(frozen=True, eq=False, repr=False)
+class Process(Value):
     """How a year's claims come about: a count, the sizes of a body, and a tail above them."""
 
     frequency: float
@@ -32,8 +35,7 @@ class Process:
     seed: int = 0
 
     @classmethod
-    @lru_cache(maxsize=1)
-    def known(cls, counts: Any, severity: Loss) -> "Process":
+    def known(cls, counts: Any, severity: Loss) -> Process:
         """Years that all have the same parameters."""
         sizes, chances = resolved(severity.law)
         from_the_top = np.cumsum(chances[::-1])

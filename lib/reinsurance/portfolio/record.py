@@ -1,5 +1,7 @@
 """The claims that count, indexed and sorted into years: what `fit` and `predict` start from."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import NamedTuple
 

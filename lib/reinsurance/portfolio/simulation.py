@@ -5,7 +5,9 @@ three are *sliced*: they favour one very large claim. The rest are *crowded*: th
 ordinary ones.
 """
 
-from functools import lru_cache
+from __future__ import annotations
+
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,7 @@ from numpy.typing import NDArray
 from scipy.special import softmax
 
 from .._arguments import Array
+from .._values import sealed
 from ..streams import multinomial, stream
 from .process import SINGLE_A_YEAR, Process
 from .table import Integers, YearTable
@@ -23,6 +26,7 @@ __all__ = ["BATCHES", "YEARS", "Integers", "Process", "YearTable", "simulate"]
 BATCHES = 16  # they are independent, and their spread is the error
 YEARS = 160_000
 LEAST_YEARS = 4_000
+SMALLEST_TABLE = 1_500  # a batch must have room for its thin slices
 _CELLS = 16
 _MOST_SINGLE = 4_000_000  # claims drawn singly in a table of YEARS, to bound its memory
 # Steps of an irrational length pair each rarity evenly with every count and every tail.
@@ -45,7 +49,6 @@ class _Cells(NamedTuple):
     typical: Array  # the size of a claim in each cell
 
 
-@lru_cache(maxsize=3)
 def simulate(process: Process, seed: int, floor: float, years: int) -> YearTable:
     """One of a process's independent tables. Every claim above `floor` is drawn singly."""
     cells = _group(process)
@@ -69,17 +72,17 @@ def simulate(process: Process, seed: int, floor: float, years: int) -> YearTable
     is_small = cells.of_size < first_single
     table = YearTable(
         weights=weights.ravel(),
-        year=np.append(body_year, tail_year),
-        when=rng.random(large.size),
-        large=large,
-        counts=counts[:, :first_single].astype(float),
+        year=sealed(np.append(body_year, tail_year)),
+        when=sealed(rng.random(large.size)),
+        large=sealed(large),
+        counts=sealed(counts[:, :first_single].astype(float)),
         small=process.sizes[is_small],
         cell=cells.of_size[is_small],
         within=(process.chances / cells.mass[cells.of_size])[is_small],
     )
     totals = table.gross.reshape(BATCHES, -1)
     weights *= _to_match_mean(weights, totals, mean=process.frequency * process.mean_claim)
-    return table
+    return replace(table, weights=weights.ravel())
 
 
 def _group(process: Process) -> _Cells:

@@ -1,5 +1,7 @@
 """The sizes of next year's claims: those seen, up to a point, and Pareto tails above it."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +31,7 @@ class Sizes(NamedTuple):
     severity: Loss  # one claim, over all the laws
 
     @classmethod
-    def learn(cls, record: Record, threshold: float, cap: float, frequency: float) -> "Sizes":
+    def learn(cls, record: Record, threshold: float, cap: float, frequency: float) -> Sizes:
         """From a record. An infinite cap becomes the claim expected once in `RETURN_PERIOD`."""
         censored = record.at_limit() | (record.recorded == cap)
         start = _tail_start(record, censored, threshold, cap)

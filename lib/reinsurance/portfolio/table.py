@@ -4,23 +4,26 @@ A year holds its few large claims one by one, and of the rest only how many fall
 sizes.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import Array
+from .._values import Value, sealed
 from ..loss.mapping import Function
+from ._recent import Recent
 
 Integers = NDArray[np.intp]
 _LAYERS_KEPT = 10  # as many as `choose` takes quotes
 
 
-@dataclass(frozen=True, eq=False)
-class YearTable:
+@dataclass(frozen=True, eq=False, repr=False)
+class YearTable(Value):
     """Years of claims, past or simulated."""
 
     weights: Array  # the probability of each year
@@ -43,15 +46,16 @@ class YearTable:
     @cached_property
     def gross(self) -> Array:
         """Each year's total."""
-        return self.total(lambda claims: claims)
+        return sealed(self.total(lambda claims: claims))
+
+    def in_layer(self, attachment: float, limit: float) -> Array:
+        """Each year's total in a layer; kept for sets of quotes."""
+
+        def part(claims: Array) -> Array:
+            return (claims - attachment).clip(0, limit)
+
+        return self._layers.get((attachment, limit), lambda: sealed(self.total(part, attachment)))
 
     @cached_property
-    def in_layer(self) -> Callable[[float, float], Array]:
-        """Each year's total in a layer, by attachment and limit; kept for sets of quotes."""
-        table = replace(self)  # a copy, so that no cycle keeps a dropped table in memory
-
-        @lru_cache(_LAYERS_KEPT)
-        def total(attachment: float, limit: float) -> Array:
-            return table.total(lambda claims: (claims - attachment).clip(0, limit), attachment)
-
-        return total
+    def _layers(self) -> Recent[Array]:
+        return Recent(_LAYERS_KEPT)

@@ -1,5 +1,7 @@
 """A generalised Pareto law for the largest claims, and how sure its shape is."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, fields
 from functools import partial
 
@@ -9,6 +11,7 @@ from scipy import stats
 from scipy.optimize import fmin
 
 from .._arguments import Array, number, numbers, warn
+from .._values import Value
 from ..loss import Loss
 from .record import is_piled
 
@@ -24,8 +27,8 @@ _END_OVER_LARGEST = 1 + np.geomspace(1e-6, 1e3, 300)
 _RATIO_TIMES_MEDIAN = np.geomspace(1e-3, 1e2, 600)
 
 
-@dataclass(frozen=True, eq=False)
-class ParetoTail:
+@dataclass(frozen=True, eq=False, repr=False)
+class ParetoTail(Value):
     """A generalised Pareto law for the claims above a threshold.
 
     Attributes
@@ -100,8 +103,8 @@ def _default_threshold(claims: Array) -> float:
     return claims.max(initial=0)
 
 
-@dataclass(frozen=True, eq=False)
-class TailShapes:
+@dataclass(frozen=True, eq=False, repr=False)
+class TailShapes(Value):
     """The fitted `shape` at each `threshold`, with its 95% interval from `lower` to `upper`."""
 
     threshold: Array

@@ -14,7 +14,7 @@ from ..loss import Loss
 from ..loss.atoms import Atoms
 from ..loss.law import Tail
 from ..portfolio import Book
-from ..portfolio.simulation import Process, YearTable, simulate
+from ..portfolio.simulation import YearTable
 from ..premium import Premium
 from . import transform
 from .accounts import Accounts
@@ -102,8 +102,7 @@ class Terms(Value):
 
     def table(self, floor: float = np.inf) -> YearTable:
         """The simulated years, in which every claim above `floor` stands singly."""
-        process = self.book._process or Process.known(self.book.counts, self.book.severity)
-        return simulate(process, self.seed, floor, self.book.simulations)
+        return self.book._table(self.seed, floor)
 
     def _outcome(self, treaty: Treaty, quick: bool) -> Outcome:
         programme = Programme(treaty)
