@@ -251,7 +251,9 @@ def test_the_best_set_is_the_best_of_all_that_can_be_bought():
     for chosen in (c for size in range(1, 6) for c in combinations(quotes, size)):
         if not (quotes[1] in chosen and quotes[2] in chosen):
             tower = [q for q in chosen if isinstance(q, Layer)]
-            outcome = TERMS.assess(Programme(tower, *chosen[len(tower) :]), quick=True)
+            shares = bool(tower) and quotes[3] in chosen
+            programme = Programme(tower, *chosen[len(tower) :], share_premiums=shares)
+            outcome = TERMS.assess(programme, quick=True)
             fitting += [outcome] * (outcome.capital <= 240)
     assert len(found.searched) == 23
     assert len(found.best().parts) > 1

@@ -49,7 +49,6 @@ class Accounts(NamedTuple):
         net_risk = self._risk(net)
         cost_risk = net_risk if cost is net else self._risk(cost)
         bad_year = cost_risk.var if self.measure == "VaR" else cost_risk.cte
-        capped = any(part.treaty.caps_the_year for part in parts)
         return Outcome(
             treaty=treaty,
             price=price,
@@ -61,7 +60,7 @@ class Accounts(NamedTuple):
             profit=self._clean(left - reinstatement_premium - self.mean_claims + ceded_mean),
             capital=max(self._clean(bad_year - left), 0.0),
             chance_of_loss=cost.survival(left + _NEGLIGIBLE * self.income),
-            sure_profit=capped and self._clean(left - cost.var(_NEVER)) > 0,
+            sure_profit=treaty.caps_the_year and self._clean(left - cost.var(_NEVER)) > 0,
             reinstatement_premium=reinstatement_premium,
             parts=tuple(parts),
         )

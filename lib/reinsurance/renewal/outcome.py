@@ -13,15 +13,23 @@ from ..loss import Loss
 from ..loss.atoms import Atoms
 from ..loss.law import Tail
 from ..premium import Premium
-from .treaties import Band, Treaty
+from .treaties import Aggregate, Band, Treaty, money
 
 TIE = 1e-9  # amounts this close, relative to their size, differ only by rounding
 _LEAST_CREDIBLE_PRICE = 1 / 3  # of the mean recovery
+_NEARLY_ALWAYS = 0.99
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Part(Value):
     """One cover of a treaty, with the same meanings as in `Outcome`.
+
+    The parts' prices, mean recoveries and reinstatement premiums add up to those of the outcome.
+    So a quota share that bears its share of earlier premiums shows its price less its share of
+    their prices, and its share of their reinstatement premiums as a negative amount.
+
+    If such a quota share has no quote, the price shown is the rule's for its share of the claims
+    and of the reinstatement premiums. Its share of the earlier prices is not credited again.
 
     Attributes
     ----------
@@ -54,14 +62,16 @@ class Part(Value):
         if price is None:
             # The rule prices the whole cover, and the reinstatement premiums pay a part of that.
             price = float(rule.price(ceded)) / (1 + reinstated)
+        is_hit = (recoveries > 0) & (totals > cover.band.deductible * (1 + TIE))
+        is_exhausted = totals >= cover.band.top * (1 - TIE)
         return cls(
             treaty=cover,
             price=price,
             ceded_mean=ceded.mean,
             ceded_std=ceded.std,
             reinstatement_premium=price * reinstated,
-            chance_hit=float(weights @ (recoveries > 0)),
-            chance_exhausted=float(weights @ (totals >= cover.band.top * (1 - TIE))),
+            chance_hit=float(weights @ is_hit),
+            chance_exhausted=float(weights @ is_exhausted),
         )
 
     @property
@@ -77,10 +87,22 @@ class Part(Value):
         """Why the cover is probably not what the user meant, or an empty string."""
         if self.treaty.band.share and not self.ceded_mean:
             return "no claim of the model reaches this cover: check its amounts and their unit"
-        premiums = self.price + self.reinstatement_premium
-        if self.treaty.price and premiums < _LEAST_CREDIBLE_PRICE * self.ceded_mean:
+        if self.chance_exhausted > _NEARLY_ALWAYS and isinstance(self.treaty, Aggregate):
             return (
-                f"its price of {self.price:g} is far below the {self.ceded_mean:.4g} that it is "
+                "the claims use up this cover in nearly every year. Its attachment and limit are "
+                "amounts of money, and not loss ratios"
+            )
+        quote = self.treaty.price
+        if not quote:  # the rule charges for all that a layer pays, however low it is
+            return ""
+        if self.chance_exhausted > _NEARLY_ALWAYS:
+            return (
+                "the claims use up this cover in nearly every year: check its amounts, their unit "
+                "and its reinstatements"
+            )
+        if quote + max(self.reinstatement_premium, 0) < _LEAST_CREDIBLE_PRICE * self.ceded_mean:
+            return (
+                f"its price of {money(quote)} is far below the {money(self.ceded_mean)} that it is "
                 "expected to pay. A price is an amount of money, and not a rate on line"
             )
         return ""
@@ -95,7 +117,7 @@ class Outcome(Value):
     treaty
         As given.
     price
-        Its premium at the start of the year.
+        What the insurer pays for it at the start of the year.
     ceded_mean
         The mean of the reinsurer's payments.
     ceded_std
@@ -116,7 +138,7 @@ class Outcome(Value):
     sure_profit
         Whether the treaty caps the year's cost below the income. No reinsurer would sell that.
     reinstatement_premium
-        Its mean.
+        The mean of what the insurer pays later, less any share that a quota share bears.
     parts
         The covers one by one.
     errors

@@ -13,7 +13,7 @@ from ..portfolio import Book
 from ..portfolio.simulation import YearTable
 from .inuring import in_cover, left_by
 from .outcome import TIE
-from .treaties import Aggregate, Layer, Treaty
+from .treaties import Aggregate, Layer, QuotaShare, Treaty
 
 Stage = tuple[Treaty, ...]
 
@@ -22,17 +22,29 @@ Stage = tuple[Treaty, ...]
 class Programme(Treaty):
     """Stages of cover in order. Each covers what the earlier ones leave.
 
-    A stage is a treaty, or a list of layers that see the same claims: a tower. A layer's limits go
-    to the claims in the order in which they happen. Each cover carries its own price.
+    A stage is a treaty, or a list of covers that stand side by side: layers that see the same
+    claims (a tower), or else quota shares or aggregate covers that see the same total. A layer's
+    limits go to the claims in the order in which they happen. Each cover carries its own price.
+
+    Parameters
+    ----------
+    share_premiums
+        Whether a quota share bears its share of what the earlier stages cost the insurer: their
+        prices, and each year's reinstatement premiums. They protect it too, so this is the usual
+        reading of a quota share that is quoted as a share of the gross income. It also holds if
+        one of the stages is a programme for which it holds. `Part` says how it is booked.
 
     Examples
     --------
     >>> print(Programme([Layer(10, 10), Layer(20, 30)], Aggregate(500, 100)))
     per-claim layer 10 xs 10 + per-claim layer 30 xs 20; then aggregate cover 100 xs 500
+    >>> print(Programme(Layer(10, 10), QuotaShare(0.3), share_premiums=True))
+    per-claim layer 10 xs 10; then quota share ceding 30%, bearing its share of the earlier premiums
     """
 
     kind = "programme"
     stages: tuple[Stage, ...]
+    share_premiums: bool = False
 
     def __init__(
         self,
@@ -40,11 +52,22 @@ class Programme(Treaty):
         stages: Sequence[Stage] = (),
         price: None = None,
         name: str = "",
+        share_premiums: bool = False,
     ) -> None:
         if price is not None:
             raise ValueError(f"price must be None: give each cover its own; got {price!r}")
-        read = [stage for item in (*stages, *given) for stage in _read_stages(item)]
+        if not isinstance(share_premiums, bool | np.bool_):
+            raise ValueError(f"share_premiums must be True or False; got {share_premiums!r}")
+        read: list[Stage] = []
+        for item in (*stages, *given):
+            covers = tuple(item) if isinstance(item, list | tuple) else (item,)
+            if len(covers) == 1 and isinstance(covers[0], Programme):
+                read += covers[0].stages
+                share_premiums = share_premiums or covers[0].share_premiums
+            elif covers:
+                read.append(_checked_stage(covers))
         object.__setattr__(self, "stages", tuple(read))
+        object.__setattr__(self, "share_premiums", bool(share_premiums))
         object.__setattr__(self, "price", None)
         object.__setattr__(self, "name", name)
         if any(isinstance(stage[0], Aggregate) for stage in self._early_stages):
@@ -54,8 +77,24 @@ class Programme(Treaty):
             )
 
     def _wording(self) -> str:
-        stages = [" + ".join(map(str, stage)) for stage in self.stages]
-        return "; then ".join(stages) or "no cover"
+        wordings = []
+        for place, stage in enumerate(self.stages):
+            wording = " + ".join(map(str, stage))
+            if self._bears_premiums(place):
+                who = "bearing" if len(stage) == 1 else "each bearing"
+                wording += f", {who} its share of the earlier premiums"
+            wordings.append(wording)
+        return "; then ".join(wordings) or "no cover"
+
+    def _bears_premiums(self, place: int) -> bool:
+        """Whether the covers of a stage bear their shares of the premiums of those before it."""
+        return self.share_premiums and place > 0 and isinstance(self.stages[place][0], QuotaShare)
+
+    @property
+    def caps_the_year(self) -> bool:
+        """Whether one of its stages leaves the insurer a bounded amount, whatever the claims."""
+        shares = (sum(cover._share_of_extremes for cover in stage) for stage in self.stages)
+        return any(share > 1 - TIE for share in shares)
 
     @property
     def covers(self) -> tuple[Treaty, ...]:
@@ -93,14 +132,19 @@ class Programme(Treaty):
                 table = left_by(stage, table)
 
 
-def overlap(layers: Sequence[Layer]) -> bool:
-    """Whether layers that see the same claims would together pay some amount twice."""
+def overlap(layers: Sequence[Layer | Aggregate]) -> bool:
+    """Whether layers, or aggregate covers, that stand side by side would pay some amount twice."""
     # The share that is paid can only rise where a layer starts.
     for layer in layers:
         paid = sum(other.placed for other in layers if _pays_at_the_start_of(layer, other))
         if paid > 1 + TIE:
             return True
     return False
+
+
+def cede_too_much(quota_shares: Sequence[QuotaShare]) -> bool:
+    """Whether quota shares that stand side by side would pay more than the claims."""
+    return sum(cover.ceded for cover in quota_shares) > 1 + TIE
 
 
 def past_recoveries(book: Book, treaty: Treaty) -> Array:
@@ -133,7 +177,7 @@ def _past_years(book: Book) -> YearTable:
     )
 
 
-def _pays_at_the_start_of(layer: Layer, other: Layer) -> bool:
+def _pays_at_the_start_of(layer: Layer | Aggregate, other: Layer | Aggregate) -> bool:
     """Whether `other` pays for the first amount that `layer` pays for."""
     start = layer.attachment + TIE * min(layer.limit, layer.attachment)
     if not 0 <= start - other.attachment < other.limit:
@@ -144,17 +188,22 @@ def _pays_at_the_start_of(layer: Layer, other: Layer) -> bool:
     return True
 
 
-def _read_stages(item: Any) -> tuple[Stage, ...]:
-    """The stages that one argument of `Programme` stands for."""
-    covers = tuple(item) if isinstance(item, list | tuple) else (item,)
-    if not covers:
-        return ()
-    if len(covers) == 1 and isinstance(covers[0], Programme):
-        return covers[0].stages
+def _checked_stage(covers: tuple[Any, ...]) -> Stage:
     if len(covers) == 1 and isinstance(covers[0], Treaty):
-        return (covers,)
-    if not all(isinstance(cover, Layer) for cover in covers):
-        raise ValueError(f"a stage must be a treaty, or a list of layers; got {item!r}")
-    if overlap(covers):
-        raise ValueError(f"the layers of a tower must not overlap; got {list(map(str, covers))}")
-    return (covers,)
+        return covers
+    wordings = [str(cover) for cover in covers]
+    if all(isinstance(cover, Layer) for cover in covers):
+        if overlap(covers):
+            raise ValueError(f"the layers of a tower must not overlap; got {wordings}")
+    elif all(isinstance(cover, Aggregate) for cover in covers):
+        if overlap(covers):
+            raise ValueError(f"the aggregate covers of a stage must not overlap; got {wordings}")
+    elif all(isinstance(cover, QuotaShare) for cover in covers):
+        if cede_too_much(covers):
+            raise ValueError(f"the quota shares of a stage must cede at most 100%; got {wordings}")
+    else:
+        raise ValueError(
+            "a stage must be a treaty, or a list of layers, of quota shares or of aggregate "
+            f"covers; got {wordings}"
+        )
+    return covers

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
+from operator import attrgetter
 
 from .comparison import Comparison, Origin, Progress, assess_each, before_search, for_search
-from .programme import Programme, overlap
+from .programme import Programme, cede_too_much, overlap
 from .terms import Terms
-from .treaties import Aggregate, Layer, Treaty
+from .treaties import Aggregate, Layer, QuotaShare, Treaty
 
 _MOST_QUOTES = 10  # they make 1,023 sets
 
@@ -20,9 +21,13 @@ def choose(
 ) -> Comparison:
     """Try every set of up to ten quotes. `best()` is then the set to buy, as a `Programme`.
 
-    A set applies its layers first, as a tower; then its curves, its quota shares, and its
-    aggregate covers from the highest down. Each keeps its price. Layers that overlap are
+    A set applies its layers first, then its curves one after another, then its quota shares, and
+    last its aggregate covers. Layers stand side by side, and so do quota shares and aggregate
+    covers: two quota shares of 25% cede 50%. Covers that together would pay some amount twice are
     alternatives, and so are whole programmes.
+
+    A quota share bears its share of the premiums of the layers and curves before it, so quote its
+    price as if it stood alone. Such a set is a `Programme` with ``share_premiums=True``.
     """
     quotes = tuple(quotes)
     found = before_search(terms, capital, quotes)
@@ -42,19 +47,23 @@ def choose(
 def _sets(offers: Sequence[Treaty]) -> list[Programme]:
     """Each offer alone, and then every set of single covers that can be bought."""
     sets = [Programme(offer) for offer in offers]
-    covers = sorted((offer for offer in offers if not isinstance(offer, Programme)), key=_place)
+    covers = [offer for offer in offers if not isinstance(offer, Programme)]
     for size in range(2, len(covers) + 1):
         for chosen in combinations(covers, size):
-            tower = [cover for cover in chosen if isinstance(cover, Layer)]
-            if not overlap(tower):
-                sets.append(Programme(tower, *chosen[len(tower) :]))
+            programme = _together(chosen)
+            if programme is not None:
+                sets.append(programme)
     return sets
 
 
-def _place(cover: Treaty) -> tuple[int, float]:
-    """Where a cover stands in a set."""
-    if isinstance(cover, Layer):
-        return 0, cover.attachment
-    if isinstance(cover, Aggregate):
-        return 3, -cover.attachment
-    return 1 if cover.per_claim else 2, 0
+def _together(covers: Sequence[Treaty]) -> Programme | None:
+    """The programme that the covers make; None if they would pay some amount twice."""
+    upward = attrgetter("attachment")
+    layers = sorted((cover for cover in covers if isinstance(cover, Layer)), key=upward)
+    curves = [cover for cover in covers if cover.per_claim and not isinstance(cover, Layer)]
+    quota_shares = [cover for cover in covers if isinstance(cover, QuotaShare)]
+    aggregates = sorted((cover for cover in covers if isinstance(cover, Aggregate)), key=upward)
+    if overlap(layers) or cede_too_much(quota_shares) or overlap(aggregates):
+        return None
+    protected = bool(quota_shares and (layers or curves))
+    return Programme(layers, *curves, quota_shares, aggregates, share_premiums=protected)

@@ -7,6 +7,8 @@ transform in two variables. Damping keeps each lattice from wrapping around.
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,7 @@ from ..loss.compound import compound, on_lattice
 from ..loss.counts import Counts
 from ..loss.law import Law
 from .outcome import TIE
+from .treaties import money
 
 _DAMPING = 16  # what wraps around is scaled by exp(-16)
 _DIED_OUT = -25  # the logarithm of a transform that no longer matters
@@ -29,6 +32,7 @@ _CELLS_A_TYPICAL_CLAIM = 100
 _LEAST_LAYER_CELLS = 4096
 _LEAST_CELLS_A_LIMIT = 512
 _MOST_LAYER_CELLS = 2**17
+_FEW_SIZES = 100
 
 # The joint lattice, where each cell of C costs a transform of R.
 _NET_CELLS = 3000
@@ -113,7 +117,7 @@ class Reinstated(NamedTuple):
         first = int(np.floor(start / step))
         cells = int(reach / step) + 2 - first
         if cells > _MOST_NET_CELLS:
-            raise ValueError(f"a limit of {self.limit:g} is too small to resolve in this book")
+            raise ValueError(f"a limit of {money(self.limit)} is too small to resolve in this book")
         return _Lattice(
             step=step,
             first=first,
@@ -228,7 +232,25 @@ def bounded_total(
 
 def _cells_to_a_limit(layer: Law, limit: float, most: float) -> int:
     density = max(_CELLS_A_TYPICAL_CLAIM / _typical(layer), _LEAST_LAYER_CELLS / most)
-    return int(limit * density + _LEAST_CELLS_A_LIMIT)
+    cells = int(limit * density + _LEAST_CELLS_A_LIMIT)
+    parts = _common_denominator(layer, limit)
+    return parts * math.ceil(cells / parts)
+
+
+def _common_denominator(layer: Law, limit: float) -> int:
+    """Into how many parts the limit divides so that each of a few round claims is whole; or 1.
+
+    Such claims often add up to exactly M, and a lattice that smeared them would miss those years.
+    """
+    if not isinstance(layer, Atoms) or layer.knots.size > _FEW_SIZES:
+        return 1
+    parts = 1
+    for share in layer.knots / limit:
+        fraction = Fraction(share).limit_denominator(_LEAST_LAYER_CELLS)
+        parts = math.lcm(parts, fraction.denominator)
+        if parts > _LEAST_LAYER_CELLS or abs(float(fraction) - share) > TIE * share:
+            return 1
+    return parts
 
 
 def _damped_frequencies(count: int, size: int) -> Numbers:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -59,6 +59,17 @@ class Years:
         return Loss(Atoms.binned(amounts, self.weights, self.tail(amounts)))
 
 
+class Premiums(NamedTuple):
+    """What some covers cost the insurer: at the start, and later in each year."""
+
+    price: float
+    reinstatement: Array
+
+    def plus(self, price: float, reinstatement: Array) -> Premiums:
+        """With one more cover."""
+        return Premiums(self.price + price, self.reinstatement + reinstatement)
+
+
 @dataclass(frozen=True, eq=False)
 class Assessment:
     """A treaty and its footing. `known` holds the parts of its first covers, if those are known."""
@@ -70,22 +81,54 @@ class Assessment:
 
     def on(self, years: Years) -> Outcome:
         """The outcome on a sample of years."""
-        parts = list(self.known)
+        programme = Programme(self.treaty)
+        parts: list[Part] = []
         ceded = np.zeros(years.gross.size)
-        reinstatement_premium = np.zeros(years.gross.size)
-        covers = Programme(self.treaty).covers
-        for place, (cover, total) in enumerate(zip(covers, years.totals, strict=True)):
-            if place >= len(self.known):
-                parts.append(Part.of(cover, total, years.weights, years.tail(total), self.premium))
-            ceded += cover.band.pays(total)
-            reinstatement_premium += parts[place].price * cover.reinstated(total)
+        premiums = Premiums(price=0.0, reinstatement=np.zeros(years.gross.size))
+        for place, stage in enumerate(programme.stages):
+            earlier = premiums
+            for cover in stage:
+                total = years.totals[len(parts)]
+                if programme._bears_premiums(place):
+                    part = self._sharing_part(cover, total, years, earlier)
+                    reinstatement = -cover.band.share * earlier.reinstatement
+                else:
+                    part = self._part(cover, total, years, number=len(parts))
+                    reinstatement = part.price * cover.reinstated(total)
+                parts.append(part)
+                ceded += cover.band.pays(total)
+                premiums = premiums.plus(part.price, reinstatement)
 
         kept = np.maximum(years.gross - ceded, 0)
         net = years.law(kept)
-        cost = years.law(kept + reinstatement_premium) if reinstatement_premium.any() else net
+        cost = net
+        if premiums.reinstatement.any():
+            # Quota shares that take all of a premium may leave a rounding error below zero.
+            cost = years.law(np.maximum(kept + premiums.reinstatement, 0))
         ceded_std = parts[0].ceded_std if len(parts) == 1 else years.law(ceded).std
         return self.accounts.outcome(
             self.treaty, parts, net=net, cost=cost, ceded_std=ceded_std, net_std=net.std
+        )
+
+    def _part(self, cover: Treaty, total: Array, years: Years, number: int) -> Part:
+        if number < len(self.known):
+            return self.known[number]
+        return Part.of(cover, total, years.weights, years.tail(total), self.premium)
+
+    def _sharing_part(self, cover: Treaty, total: Array, years: Years, earlier: Premiums) -> Part:
+        """A quota share that bears its share of the earlier premiums."""
+        share = cover.band.share
+        if cover.price is None:
+            # The rule prices what is uncertain; a share of the prices would pass at cost.
+            uncertain = np.maximum(total + earlier.reinstatement, 0)
+            price = Part.of(cover, uncertain, years.weights, years.tail(total), self.premium).price
+        else:
+            price = cover.price - share * earlier.price
+        mean_reinstatement = float(years.weights @ earlier.reinstatement)
+        return replace(
+            Part.of(cover, total, years.weights, years.tail(total), self.premium),
+            price=price,
+            reinstatement_premium=0.0 - share * mean_reinstatement,  # never prints as -0.0
         )
 
 

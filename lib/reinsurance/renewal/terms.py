@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -142,7 +142,8 @@ class Terms(Value):
         """A cover that sees the gross claims."""
         total = transform.counted_total(self.book, cover) if cover.per_claim else self._gross
         atoms = total.law.as_atoms()
-        return Part.of(cover, atoms.knots, atoms.probabilities, atoms.tail, self.premium)
+        part = Part.of(cover, atoms.knots, atoms.probabilities, atoms.tail, self.premium)
+        return replace(part, chance_hit=transform.chance_hit(self.book, part))
 
     def _layer_alone(self, layer: Treaty) -> Part:
         """A layer on the gross claims, which is the same in every set of quotes that holds it."""

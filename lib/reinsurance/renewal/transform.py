@@ -8,7 +8,7 @@ from ..loss import Loss
 from ..loss.counts import Counts
 from ..loss.mapping import Function, mapped
 from ..portfolio import Book, split
-from .outcome import Part
+from .outcome import TIE, Part
 from .reinstatements import Reinstated, bounded_total
 from .treaties import Band, Curve, Layer, Treaty
 
@@ -36,6 +36,25 @@ def counted_total(book: Book, cover: Treaty) -> Loss:
         counts = Counts.read(book.counts)
         return Loss(bounded_total(counts, in_layer.law, cover.limit, most=cover.band.top))
     return Loss.compound(book.counts, in_layer)
+
+
+def chance_hit(book: Book, part: Part) -> float:
+    """That a cover which sees the gross claims pays anything.
+
+    The lattice behind `part` rounds a claim that only just reaches the cover down to nothing.
+    """
+    cover = part.treaty
+    if not part.ceded_mean:
+        return 0.0
+    deductible = cover.band.deductible
+    if not deductible:
+        no_such_claim = Counts.read(book.counts).log_pgf(-_chance_of_counting(book, cover))
+        return float(-np.expm1(no_such_claim))
+    if not isinstance(cover, Layer):
+        return part.chance_hit
+    # A claim that passes the deductible alone may as well be smaller, on a lattice to match.
+    claim = book.severity.layer(cover.attachment, min(cover.limit, 2 * deductible))
+    return Loss.compound(book.counts, claim).survival(deductible * (1 + TIE))
 
 
 def net_total(book: Book, part: Part, alpha: float, left: float, gross: Loss | None = None) -> Loss:
@@ -68,6 +87,15 @@ def net_total(book: Book, part: Part, alpha: float, left: float, gross: Loss | N
     if 0 < finer_reach < reach / 2:  # far below the gross VaR, where the lattice was too coarse
         net = layer.net(gross, finer_reach)
     return Loss(net)
+
+
+def _chance_of_counting(book: Book, cover: Treaty) -> float:
+    """That some of a claim counts toward a cover."""
+    if isinstance(cover, Layer):
+        return book.severity.survival(cover.attachment)
+    if cover.per_claim:
+        return Loss(mapped(book.severity.law, cover.counted)).survival(0)
+    return book.severity.survival(0)
 
 
 def _total_of(book: Book, part: Function) -> Loss:
