@@ -1,13 +1,18 @@
 import csv
+import io
+import pickle
 from xml.etree import ElementTree
 
+import matplotlib as mpl
 import openpyxl
 import pytest
 from markdown_it import MarkdownIt
+from matplotlib.figure import Figure
 from PIL import Image
 
 from reinsurance.report import Ledger, exhibits, new_figure, say, show_figure, significant, trend
 from reinsurance.report.ledger import Severity, matches
+from reinsurance.report.style import _STYLE
 from reinsurance.report.tables import to_csv, to_latex, to_markdown
 from reinsurance.report.workbook import Digits, write_workbook
 
@@ -154,6 +159,45 @@ def test_each_download_of_a_figure_carries_its_caption(building):
     assert Image.open(files / "whole-paper.png").info["Description"] == "A panel."
     assert ElementTree.parse(files / "whole.svg").findtext(".//{*}description") == expected
     assert expected.encode("utf-16-be") in (files / "whole.pdf").read_bytes()
+
+
+def test_a_figure_leaves_the_users_own_settings_as_they_were(building):
+    with mpl.rc_context({"font.size": 14, "lines.linewidth": 3}):
+        before = mpl.rcParams.copy()
+        figure, ax = new_figure(("time", "share"))
+        ax.plot([0, 1], label="kept")
+        assert mpl.rcParams.copy() == before
+        with pytest.raises(ValueError, match="same first dimension"):
+            ax.plot([0, 1], [0])
+        show_figure(figure, "example", "A caption.", "A line.")
+        assert mpl.rcParams.copy() == before
+        (own_line,) = Figure().subplots().plot([0, 1])
+        assert own_line.get_linewidth() == 3
+
+
+def test_what_is_drawn_later_looks_as_if_the_style_were_global():
+    def drawn(figure, ax):
+        ax.plot([1e6, 1e6 + 1], marker="o", label="far from zero")
+        ax.plot([1e6 + 1, 1e6], color="C2", label="a colour by its number")
+        ax.annotate("a note", (0.5, 1e6))
+        ax.legend(title="a title")
+        ax.twinx().plot([1, 3, 2], label="on a second scale")
+        figure.legend(loc="outside lower center")
+        picture = io.BytesIO()
+        figure.savefig(picture, format="svg", metadata={"Date": None})
+        return picture.getvalue()
+
+    ours, ax = new_figure(("time", "share"))
+    with mpl.rc_context(_STYLE):
+        plain = Figure(figsize=ours.get_size_inches(), layout="constrained")
+        expected = drawn(plain, plain.add_subplot(xlabel="time", ylabel="share"))
+    assert drawn(ours, ax) == expected
+
+
+def test_a_figure_keeps_its_style_through_a_pickle():
+    _, ax = pickle.loads(pickle.dumps(new_figure(("time", "share"))))
+    (line,) = ax.plot([0, 1])
+    assert line.get_linewidth() == _STYLE["lines.linewidth"] != mpl.rcParams["lines.linewidth"]
 
 
 def test_a_workbook_keeps_text_as_text_and_digits_as_numbers(tmp_path):

@@ -1,4 +1,4 @@
-"""One figure style, and the export of a figure with the numbers behind it.
+"""Draw a figure in the book's style, and export it with the numbers behind it.
 
 Draw with `Axes.plot`, `mark`, `rule` and `heat_map` alone: the numbers are read from the lines.
 """
@@ -9,40 +9,32 @@ from collections.abc import Sequence
 from string import ascii_lowercase
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
-from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from . import exhibits
 from .plotted import digest, numbers_as_csv
+from .style import COLOURS, SMALL_TEXT_SIZE, TEXT_SIZE, StyledFigure, styled
 from .tables import lead, plain
 
-# Colours from the palette of Okabe and Ito; the dashes tell the curves apart in grey print.
-COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000"]
-_DASHES = ["-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5))]
-_STYLE: Any = {
-    "axes.prop_cycle": cycler(color=COLOURS, linestyle=_DASHES),
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.formatter.useoffset": False,
-    "font.size": 9,
-    "legend.fontsize": 8,
-    "legend.frameon": False,
-    "legend.handlelength": 2.6,
-    "lines.linewidth": 1.6,
-    "lines.markersize": 5,
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "reinsurance",  # fixed ids, so that two builds give the same bytes
-}
+__all__ = [
+    "COLOURS",
+    "COLUMN",
+    "heat_map",
+    "mark",
+    "new_figure",
+    "publish_figure",
+    "rule",
+    "show_figure",
+]
+
 _DPI = 200
 _PIXELS_AN_INCH = 100  # as a notebook shows the picture
 COLUMN = 4.2  # inches; in a journal's column of 3.4 the smallest text is then 6.5 points
 _ONE_PANEL_WIDTH = 5.6
 _PAGE_WIDTH = 6.6
-_SMALL_TEXT = 8  # points
 _LABEL_GAP = 2  # points between a rule and its name
 _PALE_SHADES = 1.6  # shades run to 1, so the darkest leaves black digits legible
 _WHOLE_NUMBERS_FROM = 100  # in a heat map, whose cells have no room for more digits
@@ -51,16 +43,18 @@ _WHOLE_NUMBERS_FROM = 100  # in a heat map, whose cells have no room for more di
 def new_figure(
     *panels: tuple[str, str], height: float = 3.2, rows: int = 1, width: float | None = None
 ) -> tuple[Any, ...]:
-    """A figure and its axes, row by row. Each panel is given as (x label, y label)."""
+    """A figure and its axes, row by row. Each panel is given as (x label, y label).
+
+    They keep the book's style to themselves: Matplotlib's `rcParams` stay as they were.
+    """
     several = len(panels) > 1
     width = width or (_PAGE_WIDTH if several else _ONE_PANEL_WIDTH)
-    mpl.rcParams.update(_STYLE)
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = StyledFigure(figsize=(width, height), layout="constrained")
     axes = figure.subplots(nrows=rows, ncols=len(panels) // rows, squeeze=False).ravel()
     for letter, ax, (x_label, y_label) in zip(ascii_lowercase, axes, panels, strict=False):
         ax.set(xlabel=x_label, ylabel=y_label)
         if several:
-            ax.set_title(f"({letter})", loc="left", fontsize=9)
+            ax.set_title(f"({letter})", loc="left", fontsize=TEXT_SIZE)
     return figure, *axes
 
 
@@ -87,7 +81,7 @@ def rule(
         rotation=90 if upright else 0,
         ha="right" if upright else align,
         va="top" if hangs else "bottom",
-        fontsize=_SMALL_TEXT,
+        fontsize=SMALL_TEXT_SIZE,
         color="0.25",
     )
 
@@ -108,10 +102,10 @@ def heat_map(
     )
     for (i, j), value in np.ndenumerate(grid):
         text = format(value, form if abs(value) < _WHOLE_NUMBERS_FROM else ".0f")
-        ax.text(j + 0.5, i + 0.5, text, ha="center", va="center", fontsize=_SMALL_TEXT)
+        ax.text(j + 0.5, i + 0.5, text, ha="center", va="center", fontsize=SMALL_TEXT_SIZE)
     ax.set_xticks(np.arange(len(x)) + 0.5, [f"{value:g}" for value in x])
     ax.set_yticks(np.arange(len(rows)) + 0.5, rows)
-    ax.tick_params(length=0, labelsize=_SMALL_TEXT)
+    ax.tick_params(length=0, labelsize=SMALL_TEXT_SIZE)
     ax.spines[:].set_visible(False)
     ax.autoscale(False)
     for label, row in zip(rows, grid, strict=True):  # unseen, for the exported numbers
@@ -168,6 +162,7 @@ def publish_figure(
     exhibits.publish(name, [image, exhibits.markdown(caption)], description)
 
 
+@styled
 def _finish(figure: Figure, caption: str) -> bytes:
     """Add the legends, and lay the figure out once for all formats; return it as a PNG."""
     for ax in figure.axes:
@@ -189,6 +184,7 @@ def _save(figure: Figure, name: str, caption: str, png: bytes) -> None:
     exhibits.save(f"figures/{name}.csv", numbers_as_csv(figure, caption))
 
 
+@styled
 def _render(figure: Figure, extension: str, caption: str) -> bytes:
     title = plain(lead(caption))
     text = plain(caption)
