@@ -19,7 +19,7 @@ def _insurance_flows(model: Any, party: str, ceded: float) -> tuple[float, float
 
 
 def hjb_residual(strategy: Any, t: float, x: float) -> float:
-    """The left side of (8) or (22) over |V|, by finite differences and numerical maximisation."""
+    """The left side of (8) or (22) over `|V|`, by finite differences and numerical maximisation."""
     model = strategy.model
     value = strategy.value
     dt = 1e-5 * model.horizon
