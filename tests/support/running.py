@@ -160,7 +160,15 @@ def run_with(cells, **settings):
 
 
 def definitions(chapter):
-    """The chapter's imports, functions and classes, without its computations."""
+    """The chapter's imports, constants, functions and classes, without its computations."""
     tree = ast.parse("\n".join(cell.source for cell in code_cells(chapter)))
-    tree.body = [node for node in tree.body if isinstance(node, _DEFINITIONS)]
+    tree.body = [node for node in tree.body if _is_a_definition(node)]
     return Session().run([Cell(ast.unparse(tree), set())]).module
+
+
+def _is_a_definition(statement):
+    if not isinstance(statement, ast.Assign):
+        return isinstance(statement, _DEFINITIONS)
+    in_capitals = ast.unparse(statement.targets[0]).isupper()
+    uses_a_name = any(isinstance(node, ast.Name) for node in ast.walk(statement.value))
+    return in_capitals and not uses_a_name
