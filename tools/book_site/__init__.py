@@ -21,6 +21,7 @@ from reinsurance.report.exhibits import FOLDER_VARIABLE
 
 from . import (
     anchors,
+    api,
     chinese,
     equations,
     exhibits,
@@ -65,12 +66,6 @@ def _write_side_by_side(app: Sphinx, env: BuildEnvironment) -> None:
     app.parallel = 2  # only now that all is read
 
 
-def _no_field_types(app: Sphinx, what: str, *arguments: Any) -> None:
-    # Napoleon copies each field's annotation, a NumPy alias that helps no reader and links nowhere.
-    lines = arguments[-1]
-    lines[:] = [line for line in lines if not line.startswith((":type ", ":vartype "))]
-
-
 def _choose_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
     # Thebe is unused, and its inline script is declared twice on every page.
     context["script_files"][:] = [
@@ -107,6 +102,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("exhibit", exhibits.Exhibit)
     app.add_directive("computed", summaries.Computed)
     values.add_roles(app)
+    api.setup(app)
     metadata.setup(app)
     app.add_css_file("book.css")
     app.add_js_file("print.js", loading_method="defer")
@@ -115,7 +111,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-before-read-docs", _chapters_first, priority=900)
     app.connect("env-updated", _everything_is_outdated)
     app.connect("env-updated", _write_side_by_side)
-    app.connect("autodoc-process-docstring", _no_field_types, priority=900)
     app.connect("doctree-read", notebook_links.add_links)
     app.connect("doctree-resolved", anchors.keep_old_anchors)
     app.connect("doctree-resolved", equations.allow_tags)

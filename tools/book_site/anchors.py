@@ -54,6 +54,12 @@ MOVED = {
             "table-1-lists-two-var-optima-that-do-not-exist"
         ),
     },
+    "pages/api": {
+        "stop-loss": "stop-loss-yang-wu",
+        "quota-share": "quota-share-yang-liang-zhang",
+        "insurer-and-reinsurer": "insurer-and-reinsurer-wang-rong",
+        "robust-retention": "robust-retention-meng-wei-zhou",
+    },
     "pages/errata": {
         "the-examples-do-not-use-the-paper-s-own-cvar": "erratum-ylz-constant",
         "erratum-yw-cte-condition": "erratum-yw-sign",

@@ -16,7 +16,17 @@ _DIGITS = 5  # finer than a pixel, and keeps the page small
 
 
 class Frame(NamedTuple):
-    """What one position of the slider shows."""
+    """What one position of the slider shows.
+
+    Attributes
+    ----------
+    curves
+        The heights of each curve at the slider's `x`, by its label.
+    points
+        At most two points (x, y), by their labels.
+    reading
+        A sentence on this position.
+    """
 
     curves: dict[str, Array]
     points: dict[str, tuple[float, float]]
