@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from places import ROOT
-from reinsurance.claims import _reader, _text, read_claims
+from reinsurance.claims import _source, _text, read_claims
 
 DANISH = ROOT / "data" / "danish_fire.csv"
 AMOUNTS = [1234.5, 20.25, 0.0, 1000000.0]
@@ -248,7 +248,7 @@ def test_missing_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("module", "limit"), [(_reader, "MAX_FILE_BYTES"), (_text, "MAX_LINES"), (_text, "MAX_CELLS")]
+    ("module", "limit"), [(_source, "MAX_FILE_BYTES"), (_text, "MAX_LINES"), (_text, "MAX_CELLS")]
 )
 def test_size_limits(read, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 3)

@@ -13,13 +13,19 @@ from . import _words as words
 from ._table import SAMPLE_ROWS, Cell, Question, Settings, Table, filled
 
 _FULL_WIDTH = dict(zip("０１２３４５６７８９．，－（）", "0123456789.,-()", strict=True))
-_PLAIN = _FULL_WIDTH | dict.fromkeys("\u00a0\u202f\u2009\u3000’'", " ") | dict.fromkeys("−–", "-")
+_GROUP_SEPARATORS = dict.fromkeys("\u00a0\u202f\u2009\u3000’'", " ")
+_MINUS_SIGNS = dict.fromkeys("−–", "-")
+_PLAIN = _FULL_WIDTH | _GROUP_SEPARATORS | _MINUS_SIGNS
 _TO_PLAIN = str.maketrans(_PLAIN)
 # A million amounts have few shapes, so each shape is checked only once.
 _TO_SHAPE = str.maketrans("12345678", "99999999")
+_BYTES_TO_SHAPE = bytes.maketrans(b"12345678", b"99999999")
+_LONGEST_AMOUNT = 99  # characters; longer text would make the patterns slow
+# What stands before the number, the number, and what stands after it.
 _PARTS = re.compile(
     r"(\D*?)((?:[09]|(?<![^\W\d])[.,][09])(?:[09., ]*[09])?(?:[eE][-+]?[09]+)?)(\D*)"
 )
+# A well-formed number under each decimal mark.
 _NUMBER = {
     mark: re.compile(
         rf"(?:[09]*|9[09]{{0,2}}(?:(?:[{group}][09]{{2,3}})*[{group}][09]{{3}}|(?: [09]{{3}})+))"
@@ -30,30 +36,39 @@ _NUMBER = {
 
 
 class _Shape(NamedTuple):
+    """An amount with each digit but 0 written as 9, taken apart."""
+
     digits: slice
-    marks: str
+    marks: str  # the decimal marks under which it is well formed
     sign: int
     currency: str | None
 
 
 def _read_shape(shape: str) -> _Shape | None:
     """Find the number in an amount, and the decimal marks under which it is well formed."""
-    parts = _PARTS.fullmatch(shape) if len(shape) < 100 else None
+    parts = _PARTS.fullmatch(shape) if len(shape) <= _LONGEST_AMOUNT else None
     if not parts:
         return None
     before, number, after = parts.groups()
     marks = "".join(mark for mark, form in _NUMBER.items() if form.fullmatch(number))
-    if whole := re.match(r"([.,])-+", after):  # "1.200,-" has no cents and no sign
+    whole = re.match(r"([.,])-+", after)  # "1.200,-" has no cents and no sign
+    if whole:
         marks = whole[1] if whole[1] in marks else ""
         after = after[whole.end() :]
-    after = after.removeprefix("." if "." in marks else "")
+    if "." in marks:
+        after = after.removeprefix(".")
     bracketed = "(" in before and ")" in after
-    around = before.replace("(", "", bracketed) + " " + after.replace(")", "", bracketed)
+    if bracketed:
+        before = before.replace("(", "", 1)
+        after = after.replace(")", "", 1)
+    around = f"{before} {after}"
     unit = re.sub(r"[-+]", "", around, count=1).strip()
     if not marks or (unit and not words.currency(unit)):
         return None
     sign = -1 if bracketed or "-" in around else 1
-    return _Shape(slice(*parts.span(2)), marks, sign, words.currency(unit))
+    return _Shape(
+        digits=slice(*parts.span(2)), marks=marks, sign=sign, currency=words.currency(unit)
+    )
 
 
 def is_number(cell: Cell) -> bool:
@@ -66,40 +81,67 @@ def is_number(cell: Cell) -> bool:
 def parse_amounts(table: Table, position: int, decimal: str | None) -> NDArray[np.float64]:
     """Return the signed numbers of a column, with NaN where a cell is not one."""
     cells = table.column(position)
-    # One translation of the whole column is far quicker than one for each cell.
+    joined = _join_as_plain_text(cells)
+    outlines = joined.encode().translate(_BYTES_TO_SHAPE).decode().split("\0")
+    shapes = _read_shapes(outlines)
+    _refuse_currencies(table, position, _currency_examples(shapes, outlines))
+    mark = decimal or _decimal_mark(table, _mark_examples(table, position, shapes, outlines))
+    usable = {outline: shape for outline, shape in shapes.items() if mark in shape.marks}
+    texts = _as_python_numbers(joined, mark).split("\0")
+    amounts = []
+    for cell, text, shape in zip(cells, texts, map(usable.get, outlines), strict=True):
+        if shape:
+            amounts.append(shape.sign * float(text[shape.digits]))
+        else:
+            amounts.append(cell if isinstance(cell, float) else nan)
+    return np.array(amounts)
+
+
+def _join_as_plain_text(cells: list[Cell]) -> str:
+    """One translation of the whole column is far quicker than one for each cell."""
     joined = "\0".join([cell if isinstance(cell, str) else "" for cell in cells])
     for special, plain in _PLAIN.items():
         joined = joined.replace(special, plain)
-    shapes = joined.encode().translate(bytes.maketrans(b"12345678", b"9" * 8)).decode().split("\0")
-    known = {text: shape for text in dict.fromkeys(shapes) if (shape := _read_shape(text))}
-    currencies = {shape.currency: text for text, shape in reversed(known.items()) if shape.currency}
-    _refuse_currencies(table, position, [shapes.index(text) for text in currencies.values()])
-    examples = {  # for each set of possible marks, the first amount with a point or comma
-        shape.marks: text
-        for text, shape in reversed(known.items())
-        if re.search("[.,]", text[shape.digits]) or len(shape.marks) == 1
-    }
-    mark = decimal or _decimal_mark(
-        table, {marks: table.cite(position, shapes.index(text)) for marks, text in examples.items()}
-    )
-    usable = {text: shape for text, shape in known.items() if mark in shape.marks}
-    # Separators become underscores, which float() skips, so the slices stay in place.
-    joined = joined.replace("," if mark == "." else ".", "_").replace(" ", "_").replace(",", ".")
-    return np.array(
-        [
-            shape.sign * float(text[shape.digits])
-            if shape
-            else (cell if isinstance(cell, float) else nan)
-            for cell, text, shape in zip(
-                cells, joined.split("\0"), map(usable.get, shapes), strict=True
-            )
-        ]
-    )
+    return joined
+
+
+def _read_shapes(outlines: list[str]) -> dict[str, _Shape]:
+    """The outlines that are amounts, in the order in which they first appear."""
+    shapes = {outline: _read_shape(outline) for outline in dict.fromkeys(outlines)}
+    return {outline: shape for outline, shape in shapes.items() if shape}
+
+
+def _currency_examples(shapes: dict[str, _Shape], outlines: list[str]) -> list[int]:
+    """The first row in each currency."""
+    firsts: dict[str, str] = {}
+    for outline, shape in shapes.items():
+        if shape.currency:
+            firsts.setdefault(shape.currency, outline)
+    return [outlines.index(outline) for outline in firsts.values()]
+
+
+def _mark_examples(
+    table: Table, position: int, shapes: dict[str, _Shape], outlines: list[str]
+) -> dict[str, str]:
+    """For each set of possible decimal marks, quote the first amount with a point or comma."""
+    examples = {}
+    for outline, shape in shapes.items():
+        is_telling = re.search("[.,]", outline[shape.digits]) or len(shape.marks) == 1
+        if is_telling and shape.marks not in examples:
+            examples[shape.marks] = table.cite(position, outlines.index(outline))
+    return examples
+
+
+def _as_python_numbers(text: str, mark: str) -> str:
+    """Separators become underscores, which float() skips, so the slices stay in place."""
+    separator = "," if mark == "." else "."
+    return text.replace(separator, "_").replace(" ", "_").replace(",", ".")
 
 
 def numbers_in(table: Table, position: int) -> NDArray[np.float64]:
     """Return the numbers of a column that is only looked at: none, if they are in doubt."""
-    for decimal in (None, "," if table.delimiter == ";" else "."):
+    usual_mark = "," if table.delimiter == ";" else "."
+    for decimal in (None, usual_mark):
         with suppress(ValueError):
             return parse_amounts(replace(table, notes=[]), position, decimal)
     return np.full(len(table.rows), nan)
@@ -126,27 +168,39 @@ def check_currency_column(table: Table) -> None:
     if words.names_currency(table.name(table.amount_at)):  # already converted
         return
     for position in table.unused:
-        named, first = table.says(position, "currency"), filled(table.column(position, SAMPLE_ROWS))
-        if named or (first and words.currency(str(first[0]))):
-            cells = table.column(position)
-            used = {
-                words.currency(str(cell)) or (words.fold(cell) if named else ""): cell
-                for cell in dict.fromkeys(cells)
-            }
-            _refuse_currencies(table, position, [cells.index(c) for k, c in used.items() if k])
+        is_named = table.says(position, "currency")
+        sample = filled(table.column(position, SAMPLE_ROWS))
+        starts_with_currency = sample and words.currency(str(sample[0]))
+        if is_named or starts_with_currency:
+            _refuse_currencies(table, position, _currency_rows(table.column(position), is_named))
+
+
+def _currency_rows(cells: list[Cell], is_named: bool) -> list[int]:
+    """A row in each currency. In a column that is named for them, unknown ones count too."""
+    spellings = {}
+    for cell in dict.fromkeys(cells):
+        currency = words.currency(str(cell))
+        if not currency and is_named:
+            currency = words.fold(cell)
+        if currency:
+            spellings[currency] = cell
+    return [cells.index(cell) for cell in spellings.values()]
 
 
 def _refuse_currencies(table: Table, position: int, examples: list[int]) -> None:
     """Refuse a column if there is an example of more than one currency in it."""
     if len(examples) > 1:
-        first, second = (table.cite(position, index) for index in sorted(examples)[:2])
-        raise ValueError(f"mixed currencies: {first} and {second}. Convert them to one currency.")
+        quotes = " and ".join(table.cite(position, index) for index in sorted(examples)[:2])
+        raise ValueError(f"mixed currencies: {quotes}. Convert them to one currency.")
 
 
 def check_numbers(table: Table, given: Settings) -> None:
     """Refuse amounts that are not numbers. Missing ones may be skipped."""
     bad = ~np.isfinite(table.amounts)
-    cells, garbled = table.column(table.amount_at) if bad.any() else [], bad.copy()
+    if not bad.any():
+        return
+    cells = table.column(table.amount_at)
+    garbled = bad.copy()
     garbled[bad] = [not words.is_just(cells[index], "missing") for index in np.flatnonzero(bad)]
     if garbled.any():
         faults = table.faults(table.amount_at, garbled, "amount", "not a number")

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from ._table import Cell, Question, Table
 from ._words import fold
 
-YEAR, QUARTER = r"(?:19|20)\d\d", r"[- ]?[Qq]([1-4])"
+YEAR = r"(?:19|20)\d\d"
+QUARTER = r"[- ]?[Qq]([1-4])"
 _FILLER = re.compile(
     r"st|nd|rd|th|er|of|den|le|(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
     r"|\w+(?:tag|dag|di)|mittwoch|dimanche"
@@ -23,6 +24,9 @@ _NUMERIC = re.compile(r"(\d{1,4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d{1,4}) ?[日.
 _SHORT_YEAR = re.compile(r"\D*(?:\d\d?\D+){0,2}\d\d(?:\.0|\W*)")
 _EPOCH = date(1970, 1, 1).toordinal()
 _NO_DAY = np.iinfo(np.int64).min  # NumPy's NaT
+_FIRST_SHORT_YEAR = "69"  # as in POSIX: 69 is 1969, and 68 is 2068
+_LOCALES = ("en", "de", "de_AT", "fr", "da", "nb", "sv", "nl", "es", "it")
+_SPELLINGS_OF_MARCH = ("mrz", "mae", "maer", "maerz")  # German, and not in the locale data
 
 
 @cache
@@ -30,22 +34,24 @@ def _months() -> dict[str, int]:
     """The months' names and their abbreviations, in Unicode's locale data."""
     from babel.dates import get_month_names
 
-    found = {
-        (fold(name)[:length], number)
-        for locale in ("en", "de", "de_AT", "fr", "da", "nb", "sv", "nl", "es", "it")
-        for number, name in get_month_names("wide", locale=locale).items()
-        for length in range(3, len(name) + 1)
-    }
-    # "jui" may be juin or juillet.
-    return {n: k for n, k in found if n != "jui"} | {"mrz": 3, "maer": 3, "maerz": 3, "mae": 3}
+    months = dict.fromkeys(_SPELLINGS_OF_MARCH, 3)
+    for locale in _LOCALES:
+        for number, name in get_month_names("wide", locale=locale).items():
+            for length in range(3, len(name) + 1):
+                months[fold(name)[:length]] = number
+    del months["jui"]  # juin or juillet
+    return months
 
 
 def _day(year: str, month: str | int, day: str) -> int:
     """Count the days since 1970, or return the mark for a day that does not exist."""
     if len(year) == 2:
-        year = ("19" if year >= "69" else "20") + year
+        century = "19" if year >= _FIRST_SHORT_YEAR else "20"
+        year = century + year
+    if len(year) < 4:
+        return _NO_DAY
     try:
-        return date(int(year), int(month), int(day)).toordinal() - _EPOCH if year[3:] else _NO_DAY
+        return date(int(year), int(month), int(day)).toordinal() - _EPOCH
     except (ValueError, OverflowError):
         return _NO_DAY
 
@@ -53,18 +59,21 @@ def _day(year: str, month: str | int, day: str) -> int:
 def _day_with_month_name(text: str) -> int:
     words = [word for word in fold(text).split() if not _FILLER.fullmatch(word)]
     numbers = [word for word in words if word.isdecimal()]
-    if (len(words), len(numbers)) != (3, 2):
+    if len(words) != 3 or len(numbers) != 2:
         return _NO_DAY
-    if not (months := [_months()[word] for word in words if word in _months()]):
+    months = [_months()[word] for word in words if word in _months()]
+    if not months:
         return _NO_DAY
-    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-    return _day(year, months[0], day)
+    if len(numbers[0]) == 4:
+        return _day(year=numbers[0], month=months[0], day=numbers[1])
+    return _day(year=numbers[1], month=months[0], day=numbers[0])
 
 
 def _readings(cell: Cell, epoch: date = Table.epoch) -> tuple[int, int]:
     """Return the day that a cell means with the day first, and with the month first."""
     if isinstance(cell, date):
-        return (cell.toordinal() - _EPOCH,) * 2
+        day = cell.toordinal() - _EPOCH
+        return day, day
     text = unicodedata.normalize("NFKC", str(cell)).strip()
     if parts := _NUMERIC.fullmatch(text):
         first, second, third = parts.groups()
@@ -98,21 +107,32 @@ def parse_dates(table: Table, position: int, dayfirst: bool | None) -> NDArray[n
     # Claims share few days, so each spelling is parsed only once.
     spellings: dict[Cell, int] = {}
     codes = [spellings.setdefault(cell, len(spellings)) for cell in map(_without_time, cells)]
-    by_day, by_month = np.array([_readings(cell, table.epoch) for cell in spellings])[codes].T
-    if max(by_day.max(), by_month.max()) == _NO_DAY:
+    readings = np.array([_readings(cell, table.epoch) for cell in spellings])[codes]
+    if readings.max() == _NO_DAY:
         return parse_periods(table, position)
-    differ = by_day != by_month
-    if dayfirst is None and differ.any():
-        only_day, only_month = differ & (by_month == _NO_DAY), differ & (by_day == _NO_DAY)
-        if only_day.any() and only_month.any():
-            day, month = (table.cite(position, where.argmax()) for where in (only_day, only_month))
-            doubt = f"{day} has the day first, but {month} the month. Mend that, or do without."
-            raise Question(doubt, {"date_column": False})
-        if not (only_day | only_month).any():
-            doubt = f"{table.cite(position, differ.argmax())} may have the day or the month first."
-            raise Question(doubt, {"dayfirst": True}, {"dayfirst": False})
-        dayfirst = bool(only_day.any())
+    by_day = readings[:, 0]
+    by_month = readings[:, 1]
+    if dayfirst is None and (by_day != by_month).any():
+        dayfirst = _is_day_first(table, position, by_day, by_month)
     return (by_day if dayfirst else by_month).astype("datetime64[D]")
+
+
+def _is_day_first(
+    table: Table, position: int, by_day: NDArray[np.int64], by_month: NDArray[np.int64]
+) -> bool:
+    """Choose the order that the column proves, by a date that exists in only one."""
+    differ = by_day != by_month
+    only_day_first = differ & (by_month == _NO_DAY)
+    only_month_first = differ & (by_day == _NO_DAY)
+    if only_day_first.any() and only_month_first.any():
+        day = table.cite(position, int(only_day_first.argmax()))
+        month = table.cite(position, int(only_month_first.argmax()))
+        doubt = f"{day} has the day first, but {month} the month. Mend that, or do without."
+        raise Question(doubt, {"date_column": False})
+    if not only_day_first.any() and not only_month_first.any():
+        doubt = f"{table.cite(position, int(differ.argmax()))} may have the day or the month first."
+        raise Question(doubt, {"dayfirst": True}, {"dayfirst": False})
+    return bool(only_day_first.any())
 
 
 def span(dates: NDArray[np.datetime64]) -> str:

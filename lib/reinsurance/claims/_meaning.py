@@ -16,52 +16,86 @@ assume are counts and severity, with claims_file = None.
 rates, losses = (read_claims(claims_file, **<options> | dict(column=c)).amounts for c in {columns})
 book = portfolio.assume(stats.poisson(rates.sum()), Loss(losses, rates))"""
 
+_FEWEST_IN_A_SERIES = 6  # so many rising numbers number the rows, and count nothing
+_FEWEST_IN_PROPORTION = 10
+_LEAST_LOG_CLAIM = 3  # amounts below about 20 times a column are not its claims' total
+_SPREAD_LEFT = 0.6  # dividing by a true count leaves less than this of the amounts' spread
+_LARGEST_USUAL_RATE = 0.1
+_FEWEST_SIZES_COPIED = 10
+_FEWEST_PERIODS = 8
+_FEWEST_PERIODS_WITH_EXPOSURE = 3
+_FEWEST_ROWS_IN_A_GRID = 15
+_PERIOD_MONTHS = ({1}, {3}, {12})
+
 
 def doubt_columns(table: Table) -> None:
     """Ask about each unused column that may count, weigh, repeat or scale the rows."""
     for position in table.unused:
-        label, key, below = table.name(position), table.key(position), ""
+        label = table.name(position)
         cells = filled(table.column(position, SAMPLE_ROWS))
-        may_count = words.says(label, "count", "rate") or words.is_just(label, "numbering")
-        other = words.says(label, "not_amount") or words.is_just(label, "claim_id")
-        numeric = (may_count or not other) and any(map(is_number, cells))
-        values = numbers_in(table, position) if numeric else np.full(len(table.rows), np.nan)
+        if _may_weigh_rows(label) and any(map(is_number, cells)):
+            values = numbers_in(table, position)
+        else:
+            values = np.full(len(table.rows), np.nan)
+        below = ""
         if _counts_claims(table, label, values):
             doubt = f"count claims, {np.nansum(values):,.0f} in all, so single claims are unknown"
         elif cells and _holds_rates(table, label, values):
             doubt = "say how often each row happens, so the rows are not a history"
-            if (values >= 0).all() and not re.search(r"(?i)period|exceed|ep\b", label):
-                columns, cost = (key, table.key(table.amount_at)), values @ table.amounts
-                below = _BOOK.format(columns=columns, count=values.sum(), cost=float(f"{cost:.5g}"))
+            below = _lines_for_a_book(table, position, values)
         elif words.names(label, "sample") and table.codes(position).any():
             doubt = "number samples, so an event stands once in each: keep the rows of one sample"
         elif _scales_amounts(table, position, set(map(words.fold, cells))):
             doubt = "give each amount's unit or sign: write the amounts out in full"
         else:
             continue
-        doubt = f"Column {key!r} seems to {doubt}."
-        table.doubts.append(Objection(doubt, {"ignore": (key,)}, below=below))
+        key = table.key(position)
+        text = f"Column {key!r} seems to {doubt}."
+        table.doubts.append(Objection(text, {"ignore": (key,)}, below=below))
+
+
+def _may_weigh_rows(label: str) -> bool:
+    if words.says(label, "count", "rate") or words.is_just(label, "numbering"):
+        return True
+    return not words.says(label, "not_amount") and not words.is_just(label, "claim_id")
+
+
+def _lines_for_a_book(table: Table, position: int, rates: NDArray[np.float64]) -> str:
+    """Say how to model an event loss table, if the column may hold yearly rates."""
+    is_exceedance = re.search(r"(?i)period|exceed|ep\b", table.name(position))
+    if is_exceedance or not (rates >= 0).all():
+        return ""
+    columns = (table.key(position), table.key(table.amount_at))
+    rounded_cost = float(f"{rates @ table.amounts:.5g}")
+    return _BOOK.format(columns=columns, count=rates.sum(), cost=rounded_cost)
 
 
 def _counts_claims(table: Table, label: str, values: NDArray[np.float64]) -> bool:
     """Whole numbers that are named as counts, or to which the amounts are in proportion."""
-    both = (values > 0) & (table.amounts > 0)
-    counts, amounts = values[both], table.amounts[both]
-    is_serial = counts.size > 5 and (np.diff(counts) > 0).all()
+    both_positive = (values > 0) & (table.amounts > 0)
+    counts = values[both_positive]
+    amounts = table.amounts[both_positive]
+    is_serial = counts.size >= _FEWEST_IN_A_SERIES and (np.diff(counts) > 0).all()
     if is_serial or (counts % 1).any() or not (counts > 1).any():
         return False
-    each = np.log(amounts / counts)
-    in_step = counts.size > 9 and each.mean() > 3 and each.std() < 0.6 * np.log(amounts).std()
-    return words.names(label, "count") or (in_step and not words.names_amount(label))
+    if words.names(label, "count"):
+        return True
+    if words.names_amount(label) or counts.size < _FEWEST_IN_PROPORTION:
+        return False
+    log_claims = np.log(amounts / counts)
+    is_steadier = log_claims.std() < _SPREAD_LEFT * np.log(amounts).std()
+    return is_steadier and log_claims.mean() > _LEAST_LOG_CLAIM
 
 
 def _holds_rates(table: Table, label: str, values: NDArray[np.float64]) -> bool:
     """Events that a model made have rates, mostly small ones, in place of dates."""
-    undated, fractions = table.dates is None, bool(((values >= 0) & (values < 1)).all())
+    is_undated = table.dates is None
+    are_fractions = bool(((values >= 0) & (values < 1)).all())
     if words.names(label, "rate"):
-        return (undated or fractions) and not (values == 1).all()
-    small = fractions and np.unique(values).size > 2 and float(np.median(values)) < 0.1
-    return undated and small and not words.names_amount(label)
+        return (is_undated or are_fractions) and not (values == 1).all()
+    if not is_undated or not are_fractions or words.names_amount(label):
+        return False
+    return np.unique(values).size > 2 and float(np.median(values)) < _LARGEST_USUAL_RATE
 
 
 def _scales_amounts(table: Table, position: int, spellings: set[str]) -> bool:
@@ -75,30 +109,61 @@ def _scales_amounts(table: Table, position: int, spellings: set[str]) -> bool:
 
 def doubt_rows(table: Table) -> None:
     """Ask if the rows seem to be totals of periods, or to have been exported twice."""
-    rows, sizes = len(table.rows), np.unique(table.amounts).size
-    days = 0 if table.dates is None else np.unique(table.dates).size
     if _one_row_a_period(table):
-        doubt = "Each period has one row, or one for each class. If these are totals, single claims"
-        table.doubts.append(Objection(f"{doubt} are unknown.", {"claim_id": False}))
+        doubt = (
+            "Each period has one row, or one for each class. "
+            "If these are totals, single claims are unknown."
+        )
+    elif _has_many_copies(table):
+        different = len(set(table.rows))
+        doubt = f"Only {different:,} of {len(table.rows):,} rows differ: delete the copies."
+    else:
+        return
+    table.doubts.append(Objection(doubt, {"claim_id": False}))
+
+
+def _has_many_copies(table: Table) -> bool:
+    """A quarter of the rows repeat an amount, and nearly all of those repeat the whole row."""
+    sizes = np.unique(table.amounts).size
+    if table.dates is None or not _FEWEST_SIZES_COPIED <= sizes <= 0.75 * len(table.rows):
+        return False
     # Round amounts repeat too, but then on other days.
-    elif 9 < sizes <= 0.75 * rows and sizes <= 2 * days and len(set(table.rows)) <= 1.05 * sizes:
-        doubt = f"Only {len(set(table.rows)):,} of {rows:,} rows differ: delete the copies."
-        table.doubts.append(Objection(doubt, {"claim_id": False}))
+    days_tell_rows_apart = sizes <= 2 * np.unique(table.dates).size
+    return days_tell_rows_apart and len(set(table.rows)) <= 1.05 * sizes
 
 
 def _one_row_a_period(table: Table) -> bool:
     """Each period has just one row, or one for each class: chance seldom does that."""
     classes = [i for i in table.unused if not table.says(i, "numbering")]
-    years = (parse_periods(table, i) for i in classes if table.holds(i, f"{YEAR}(?:{QUARTER})?"))
-    if (dates := next(years, None) if table.dates is None else table.dates) is None:
+    dates = _first_periods(table, classes) if table.dates is None else table.dates
+    has_exposure = any(table.says(i, "exposure") for i in classes)
+    fewest = _FEWEST_PERIODS_WITH_EXPOSURE if has_exposure else _FEWEST_PERIODS
+    if dates is None or dates.size < fewest or not _are_at_turns_of_months(dates):
         return False
     periods, period = np.unique(dates.astype("datetime64[M]"), return_inverse=True)
-    next_days = dates + np.timedelta64(1, "D")
-    at_turns = any((days == days.astype("datetime64[M]")).all() for days in (dates, next_days))
-    fewest = 3 if any(table.says(i, "exposure") for i in classes) else 8
-    steps = set(np.diff(periods).astype(int))
-    if not at_turns or period.size < fewest or steps not in ({1}, {3}, {12}):
+    if set(np.diff(periods).astype(int)) not in _PERIOD_MONTHS:
         return False
-    grids = [table.codes(i) * periods.size + period for i in classes if period.size > 14]
-    # A triangle of development fills just over half of its grid.
-    return any(np.unique(g).size == g.size > g.max() / 2 for g in [period, *grids])
+    if _fills_grid(period):
+        return True
+    if dates.size < _FEWEST_ROWS_IN_A_GRID:
+        return False
+    return any(_fills_grid(table.codes(i) * periods.size + period) for i in classes)
+
+
+def _first_periods(table: Table, positions: list[int]) -> NDArray[np.datetime64] | None:
+    """The first of these columns that holds years or quarters, whatever its header."""
+    for position in positions:
+        if table.holds(position, f"{YEAR}(?:{QUARTER})?"):
+            return parse_periods(table, position)
+    return None
+
+
+def _are_at_turns_of_months(dates: NDArray[np.datetime64]) -> bool:
+    """All are the first day of a month, or all the last."""
+    next_days = dates + np.timedelta64(1, "D")
+    return any((days == days.astype("datetime64[M]")).all() for days in (dates, next_days))
+
+
+def _fills_grid(places: NDArray[np.intp]) -> bool:
+    """No place is taken twice, and over half are taken, as in a triangle of development."""
+    return np.unique(places).size == places.size and places.size > places.max() / 2

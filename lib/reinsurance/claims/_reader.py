@@ -1,23 +1,30 @@
 """The steps from a file to its claims."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache, lru_cache
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from .._arguments import warn
-from . import _amounts, _columns, _dates, _layout, _meaning, _payments, _text, _totals
+from . import (
+    _amounts,
+    _columns,
+    _date_column,
+    _dates,
+    _header,
+    _layout,
+    _meaning,
+    _payments,
+    _text,
+    _totals,
+)
 from ._claims import Claims
-from ._frame import read_frame
-from ._questions import ask_once
-from ._table import Question, Settings, Table, check_limit
-from ._workbook import read_workbook
+from ._questions import End, ask_once
+from ._settings import check_settings
+from ._source import Source
+from ._table import Question, Settings, Table
 
-MAX_FILE_BYTES = 100_000_000
 Column = str | int
-_FLAG = (True, False)
-_ALLOWED = {"decimal": (".", ","), "dayfirst": _FLAG, "totals": _FLAG, "repeated": _FLAG}
 
 
 def read_claims(
@@ -72,84 +79,82 @@ def read_claims(
     ignore
         Columns that you have looked at, and that do not change what a row means.
     """
-    given = _check_settings({k: v for k, v in locals().items() if k != "path"})
-    is_frame = hasattr(path, "iter_rows") or hasattr(path, "itertuples")
-    if not is_frame and not isinstance(path, str | bytes | os.PathLike):
-        raise ValueError(f"path must be a file or a DataFrame, not a {type(path).__name__}.")
-    name = "DataFrame (line 1 is its first row)" if is_frame else str(os.path.basename(path))
-    # Trying the answers reads the table again and again, but a pipe can be opened only once.
-    content = cache(lambda: _read_bytes(path))
-    load = lru_cache(1)(lambda *form: read_frame(path) if is_frame else _split(content(), *form))
-    claims, first = _attempt(load, given)
-    if claims and isinstance(first, str):
-        return claims
-    message = f"{name}: " + ask_once(lambda s: first if s == given else _attempt(load, s)[1], given)
-    if not claims:
+    given = check_settings(
+        column=column,
+        date_column=date_column,
+        decimal=decimal,
+        dayfirst=dayfirst,
+        totals=totals,
+        sheet=sheet,
+        delimiter=delimiter,
+        encoding=encoding,
+        claim_id=claim_id,
+        repeated=repeated,
+        skip=skip,
+        latest=latest,
+        ignore=ignore,
+    )
+    source = Source(path)
+    reading = _attempt(source, given)
+    if reading.claims is not None and isinstance(reading.end, str):
+        return reading.claims
+
+    def end_with(settings: Settings) -> End:
+        return reading.end if settings == given else _attempt(source, settings).end
+
+    message = f"{source.name}: {ask_once(end_with, given)}"
+    if reading.claims is None:
         raise ValueError(message)
     warn(message)
-    return replace(claims, warnings=(message,))
+    return replace(reading.claims, warnings=(message,))
 
 
-def _check_settings(settings: Settings) -> Settings:
-    """Return the settings that were given, with tuples for those that may name several things."""
-    for name in ("skip", "ignore"):
-        several = isinstance(settings[name], Iterable) and not isinstance(settings[name], str)
-        settings[name] = (tuple(settings[name]) if several else (settings[name],)) or None
-    given = {name: value for name, value in settings.items() if value is not None}
-    for name, allowed in _ALLOWED.items():
-        if name in given and given[name] not in allowed:
-            raise ValueError(f"{name} must be one of {allowed}, not {given[name]!r}.")
-    if not set(given.get("skip", ())) <= {"missing", "negative"}:
-        raise ValueError(f"skip must hold 'missing', 'negative' or both, not {given['skip']!r}.")
-    if len(delimiter := given.get("delimiter", ",")) != 1 or delimiter in '"\r\n':
-        raise ValueError(f"delimiter must be one character, such as ';', not {delimiter!r}.")
-    joins = given.keys() & {"repeated", "latest"}
-    if len(joins) > (given.get("claim_id", False) is not False):
-        raise ValueError("repeated= or latest= needs claim_id=, and only one of them can hold.")
-    return given
+class _Reading(NamedTuple):
+    """The claims, if they can be read, and the first question or else their summary."""
+
+    claims: Claims | None
+    end: End
 
 
-def _read_bytes(path: Any) -> bytes:
-    if os.path.isdir(path):
-        raise ValueError("this is a folder. CSV, TSV and xlsx files are allowed.")
-    with open(path, "rb") as file:
-        content = file.read(MAX_FILE_BYTES + 1)
-    check_limit(len(content), MAX_FILE_BYTES, "bytes or more")
-    return content
-
-
-def _split(content: bytes, sheet: Column | None, *text_form: str | None) -> Table:
-    if content.startswith(b"PK\x03\x04"):
-        return read_workbook(content, sheet)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("an old xls file, or one with a password. Save as plain xlsx or CSV.")
-    if sheet is not None:
-        raise ValueError("sheet= is for xlsx workbooks, and this file is not one.")
-    return _text.read_text(content, *text_form)
-
-
-def _attempt(load: Callable[..., Table], given: Settings) -> tuple[Claims | None, Question | str]:
-    """Return the claims, if they can be read, and the first question or else their summary."""
+def _attempt(source: Source, given: Settings) -> _Reading:
     doubts: list[Question] = []
     try:
-        table = load(*map(given.get, ("sheet", "encoding", "delimiter", "decimal")))
-        claims = _read(replace(table, notes=[*table.notes], doubts=doubts), given)
+        table = source.table(given)
+        doubts = table.doubts
+        claims = _read(table, given)
     except ValueError as error:
-        return None, [*doubts, error if isinstance(error, Question) else Question(str(error))][0]
+        stop = error if isinstance(error, Question) else Question(str(error))
+        return _Reading(None, doubts[0] if doubts else stop)
+    return _Reading(claims, doubts[0] if doubts else _summary(claims))
+
+
+def _summary(claims: Claims) -> str:
     period = "no dates, so set years too" if claims.dates is None else _dates.span(claims.dates)
-    summary = f"{claims.amounts.size:,} claims, sum {claims.amounts.sum():,.13g}, {period}"
-    return claims, doubts[0] if doubts else summary
+    return f"{claims.amounts.size:,} claims, sum {claims.amounts.sum():,.13g}, {period}"
 
 
 def _read(table: Table, given: Settings) -> Claims:
-    # The form: which rows and columns hold the claims, and how they are spelled.
     if not table.header:
-        _layout.split_header(table, [given.get("column"), given.get("date_column")])
+        _header.split_header(table, wanted=[given.get("column"), given.get("date_column")])
         _text.mend_spaces(table)
     _layout.check_widths(table)
     rows = len(table.rows)
+    _read_form(table, given)
+    used = _read_meaning(table, given)
+    row_counts = f"Rows used: {used:,}. Left out: {rows - used:,}."
+    return Claims(
+        amounts=table.amounts + 0.0,  # mends a -0
+        dates=table.dates,
+        notes=tuple(table.notes),
+        source=(*_columns.describe(table, given), row_counts),
+    )
+
+
+def _read_form(table: Table, given: Settings) -> None:
+    """Settle which rows and columns hold the claims, and how they are spelled."""
     _columns.choose_columns(table, given)
-    _layout.check_gaps_and_splits(table)
+    _layout.note_gaps(table)
+    _layout.check_split_amounts(table)
     table.amounts = _amounts.parse_amounts(table, table.amount_at, given.get("decimal"))
     if table.date_at is not None:
         table.dates = _dates.parse_dates(table, table.date_at, given.get("dayfirst"))
@@ -157,17 +162,18 @@ def _read(table: Table, given: Settings) -> Claims:
     _amounts.check_numbers(table, given)
     _amounts.check_currency_column(table)
 
-    # The meaning: whether a row is one claim, and a date that of its loss.
+
+def _read_meaning(table: Table, given: Settings) -> int:
+    """Settle whether a row is one claim, and a date that of its loss. Count the rows used."""
     _meaning.doubt_columns(table)
     rows_of_claim = _payments.settle_ids(table, given)
-    used = int(rows_of_claim[table.amounts >= 0].sum())
-    _amounts.skip_rows(table, given, table.amounts < 0, "negative")
+    is_negative = table.amounts < 0
+    _amounts.skip_rows(table, given, is_negative, "negative")
     if "date_column" not in given:
-        _columns.find_periods(table)
+        _date_column.find_periods(table)
     _dates.check_dates(table)
     if "date_column" not in given:
-        _columns.doubt_dates(table)
+        _date_column.doubt_dates(table)
     if "claim_id" not in given:
         _meaning.doubt_rows(table)
-    source = (*_columns.describe(table, given), f"Rows used: {used:,}. Left out: {rows - used:,}.")
-    return Claims(table.amounts + 0.0, table.dates, tuple(table.notes), (), source)  # mends a -0
+    return int(rows_of_claim[~is_negative].sum())

@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 from ._words import same_name, says
 
 MAX_CELLS = 25_000_000
-SAMPLE_ROWS = 200
-_LISTED = 5
+SAMPLE_ROWS = 200  # enough to tell what a column holds
+_LISTED = 5  # line numbers in one message
+_LONGEST_QUOTE = 80
+_LARGEST_EXACT_INTEGER = 2**53  # of a float
 
 Cell = str | float | date
 Row = tuple[Cell, ...]
@@ -27,7 +29,8 @@ class Question(ValueError):
 
     def __init__(self, text: str, *answers: Settings, below: str = "") -> None:
         super().__init__(text)
-        self.answers, self.below = answers, below
+        self.answers = answers
+        self.below = below
 
 
 class Objection(Question):
@@ -68,12 +71,10 @@ class Table:
 
     def codes(self, *positions: int) -> NDArray[np.intp]:
         """Number the different values of these columns in file order. 1001 and "1001" are one."""
-        texts = (
-            [c.strip() if isinstance(c, str) else str(c).removesuffix(".0") for c in self.column(i)]
-            for i in positions
-        )
+        columns = [map(_spelling, self.column(position)) for position in positions]
         numbers: dict[tuple[str, ...], int] = {}
-        return np.array([numbers.setdefault(key, len(numbers)) for key in zip(*texts, strict=True)])
+        keys = zip(*columns, strict=True)
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
 
     def others(self) -> list[int]:
         """Return the unused columns, and that of the dates."""
@@ -123,22 +124,27 @@ class Table:
         """Describe the first bad cell of a column, and list the lines of the others."""
         first = int(bad.argmax())
         cell = self.amounts[first] if cause == "negative" else self.column(position)[first]
-        fault = (
-            f"the {what} is missing" if is_blank(cell) else f"the {what} {show(cell)} is {cause}"
-        )
+        fault = "is missing" if is_blank(cell) else f"{show(cell)} is {cause}"
         more = f" (all such lines: {self.list_lines(bad)})" if bad.sum() > 1 else ""
-        return f"In column {self.key(position)!r}, line {self.lines[first]}: {fault}{more}."
+        place = f"In column {self.key(position)!r}, line {self.lines[first]}"
+        return f"{place}: the {what} {fault}{more}."
 
     def pass_over(self, index: int, role: str) -> None:
         """Tell the caller that a row was not read as a claim."""
         self.notes.append(f"Passed over line {self.lines[index]}, {role}: {show(self.rows[index])}")
 
 
+def _spelling(cell: Cell) -> str:
+    return cell.strip() if isinstance(cell, str) else str(cell).removesuffix(".0")
+
+
 def to_cell(value: Any) -> Cell:
     """Turn a value of a workbook or a DataFrame into a number, a date or text."""
     if type(value) is float or (isinstance(value, Real | Decimal) and not isinstance(value, bool)):
-        too_long = isinstance(value, Integral) and abs(int(value)) > 2**53  # as an id may be
-        return str(value) if too_long else float(value) if value == value else ""
+        if isinstance(value, Integral) and abs(int(value)) > _LARGEST_EXACT_INTEGER:
+            return str(value)  # an id, whose digits all matter
+        is_nan = value != value
+        return "" if is_nan else float(value)
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, date):
@@ -160,7 +166,9 @@ def show(content: Row | Cell) -> str:
     """Quote a row or a cell, shortened to fit a message."""
     cells = filled(content) if isinstance(content, tuple) else [content]
     text = " | ".join(str(cell).strip() for cell in cells)
-    return repr(text if len(text) <= 80 else text[:77] + "...")
+    if len(text) > _LONGEST_QUOTE:
+        text = text[: _LONGEST_QUOTE - len("...")] + "..."
+    return repr(text)
 
 
 def check_limit(size: int, limit: int, unit: str) -> None:

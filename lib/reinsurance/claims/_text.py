@@ -6,13 +6,19 @@ import re
 from itertools import islice
 
 from ._amounts import is_number
+from ._cells import kinds
 from ._encodings import decode
-from ._layout import header_score, kinds
+from ._header import HINT, KNOWN_NAME, header_score
 from ._table import MAX_CELLS, SAMPLE_ROWS, Question, Row, Table, check_limit, show
 from ._words import is_just, names_currency, only_has
 
 MAX_LINES = 5_000_000
 _ONE_COLUMN = "\x1f"  # a delimiter that no text holds
+_DELIMITERS = "\t;|,"  # the comma last, since numbers hold it too
+_SAMPLE_CHARACTERS = 1_000_000
+_END_OF_DOS_FILE = "\x1a"
+_OTHER_FORMAT = re.compile(r"\s*(?:%PDF|<[?!a-zA-Z][^\n]*>|[{\[]\s*[\"{\[])")
+_DECLARED_DELIMITER = re.compile(r'"?sep=([^\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
 def read_text(
@@ -20,23 +26,34 @@ def read_text(
 ) -> Table:
     """Read delimited text, finding the encoding and delimiter unless they are given."""
     table = Table([], [])
-    text = decode(content, encoding, table.notes).replace("\ufeff", "").rstrip("\x1a")
-    if (nul := text.find("\0")) >= 0:
-        line = text.count("\n", 0, nul) + 1
+    text = decode(content, encoding, table.notes).replace("\ufeff", "").rstrip(_END_OF_DOS_FILE)
+    _check_is_table(text)
+    declared = _DECLARED_DELIMITER.match(text)
+    if declared:
+        text = text[declared.end() :]
+        delimiter = delimiter or declared[1]
+    delimiter = delimiter or _find_delimiter(text, decimal)
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text.replace("\t", " "))
+    check_limit(text.count(delimiter), MAX_CELLS, "cells")
+    table.delimiter = delimiter
+    _add_rows(table, text, delimiter)
+    return table
+
+
+def _check_is_table(text: str) -> None:
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
         raise ValueError(f"not a table: line {line} has a NUL byte. CSV, TSV and xlsx are allowed.")
-    if re.match(r"\s*(?:%PDF|<[?!a-zA-Z][^\n]*>|[{\[]\s*[\"{\[])", text):
+    if _OTHER_FORMAT.match(text):
         raise ValueError("not a table, but PDF, HTML, XML or JSON. CSV, TSV and xlsx are allowed.")
     check_limit(max(text.count("\n"), text.count("\r")), MAX_LINES, "lines")
-    if declared := re.match(r'"?sep=([^\r\n])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
-        text, delimiter = text[declared.end() :], delimiter or declared[1]
-    table.delimiter = delimiter or _find_delimiter(text, decimal)
-    if table.delimiter == " ":
-        text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text.replace("\t", " "))
-    check_limit(text.count(table.delimiter), MAX_CELLS, "cells")
 
-    several = table.delimiter != _ONE_COLUMN
+
+def _add_rows(table: Table, text: str, delimiter: str) -> None:
+    several = delimiter != _ONE_COLUMN
     stream = io.StringIO(text, newline="")
-    reader = csv.reader(stream, delimiter=table.delimiter, skipinitialspace=several, strict=True)
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=several, strict=True)
     line = 1
     try:
         for cells in reader:
@@ -52,7 +69,6 @@ def read_text(
             f"line {line} is not valid CSV ({error}). A quote that opens a cell must close it, "
             "and a quote inside one must be doubled."
         ) from None
-    return table
 
 
 def _sample(lines: list[str], delimiter: str) -> list[Row]:
@@ -63,19 +79,21 @@ def _sample(lines: list[str], delimiter: str) -> list[Row]:
 
 
 def _find_delimiter(text: str, decimal: str | None) -> str:
-    """Choose the delimiter that cuts a number or date out of most lines, the comma last."""
-    stream = io.StringIO(text[:1_000_000], newline="")
+    """Choose the delimiter that cuts a number or date out of most lines."""
+    stream = io.StringIO(text[:_SAMPLE_CHARACTERS], newline="")
     lines = list(islice(filter(str.strip, stream), SAMPLE_ROWS))
-    counts, under_header = {}, []
-    for delimiter in "\t;|,":
+    lines_cut = {}
+    under_header = []
+    for delimiter in _DELIMITERS:
         rows = [row for row in _sample(lines, delimiter) if len(row) > 1]
-        counts[delimiter] = sum(any(kinds(row)) for row in rows)
-        if any(header_score(row) > 2 for row in rows):
+        lines_cut[delimiter] = sum(any(kinds(row)) for row in rows)
+        if any(header_score(row) > KNOWN_NAME for row in rows):
             under_header.append(delimiter)
-    alone = sum(is_number(line.strip()) and "," not in line for line in lines)
-    enough = max(alone, *counts.values(), 1) / 2
-    fitting = [delimiter for delimiter, count in counts.items() if count >= enough]
-    best = [delimiter for delimiter in under_header if counts[delimiter]] or fitting or under_header
+    lone_numbers = sum(is_number(line.strip()) and "," not in line for line in lines)
+    enough = max(lone_numbers, *lines_cut.values(), 1) / 2
+    fitting = [delimiter for delimiter, count in lines_cut.items() if count >= enough]
+    proven = [delimiter for delimiter in under_header if lines_cut[delimiter]]
+    best = proven or fitting or under_header
     if not best or (best[0] == "," and _commas_are_in_numbers(lines, decimal)):
         return " " if _splits_at_spaces(lines) else _ONE_COLUMN
     return best[0]
@@ -83,13 +101,19 @@ def _find_delimiter(text: str, decimal: str | None) -> str:
 
 def _splits_at_spaces(lines: list[str]) -> bool:
     """Tell columns that spaces divide from one column of amounts such as ``1 234 EUR``."""
+    has_quoted_header = lines and re.fullmatch(r'(?:"[^"]*"\s+){2,}', lines[0])
+    if has_quoted_header:
+        return True
     rows = _sample([line.strip() for line in lines], " ")
-    split = [
-        r for r in rows if len(r) > 1 and any(kinds(r)) and not is_number(" ".join(map(str, r)))
-    ]
-    scaled = all(is_just(row[-1], "scale") for row in split) and '"' not in "".join(lines)  # 500 k
-    quoted_header = bool(lines and re.fullmatch(r'(?:"[^"]*"\s+){2,}', lines[0]))
-    return quoted_header or (len(split) > len(lines) / 2 and not scaled)
+    split = [row for row in rows if _is_several_values(row)]
+    end_in_scales = all(is_just(row[-1], "scale") for row in split)  # such as 500 k
+    if end_in_scales and '"' not in "".join(lines):
+        return False
+    return len(split) > len(lines) / 2
+
+
+def _is_several_values(row: Row) -> bool:
+    return len(row) > 1 and any(kinds(row)) and not is_number(" ".join(map(str, row)))
 
 
 def mend_spaces(table: Table) -> None:
@@ -117,11 +141,11 @@ def _commas_are_in_numbers(lines: list[str], decimal: str | None) -> bool:
     if len(header) > 1:
         # In "Schaden, EUR" the comma is punctuation.
         return names_currency(header[-1]) and only_has(header[-1])
-    if decimal or header_score(header) > 1:
+    if decimal or header_score(header) > HINT:
         return True
-    if len({line.count(",") for line in numbers}) > 1 or any(
-        re.search(r",0\d|\.\d{3},", line) for line in split
-    ):
+    widths_differ = len({line.count(",") for line in numbers}) > 1
+    only_fits_a_number = any(re.search(r",0\d|\.\d{3},", line) for line in split)
+    if widths_differ or only_fits_a_number:
         return True
     doubt = f"{show(split[0])} may be one amount or two columns."
     raise Question(doubt, {"decimal": ","}, {"decimal": "."}, {"delimiter": ","})

@@ -6,7 +6,7 @@ from math import isclose
 import numpy as np
 
 from . import _words as words
-from ._layout import kinds
+from ._cells import kinds
 from ._table import Question, Table, filled, show
 
 # Matched against raw cells, where folding each of a million would be slow.
@@ -15,36 +15,70 @@ _LABEL = re.compile(
     rf"|.{{0,8}}(?![\0-\xff])(?:{words.KINDS['summary'].pattern})",
     re.IGNORECASE,
 )
+_FOOTNOTE_MARK = re.compile(r"```|\*+ ?\w|(?i:source|note|quelle|kilde|备?注|来源)s? ?[:：]")
+_ROUNDING = 1e-4  # how far a total may be from amounts that were rounded on saving
+_LARGEST_SUMMED = 1e300  # larger amounts would overflow a running sum
+_TOTAL = "a total"
+
+
+class _Sums:
+    """The sum of the claims since the last row that was passed over, and that of all of them."""
+
+    def __init__(self, table: Table) -> None:
+        self._amounts = table.amounts
+        summable = np.where(abs(table.amounts) < _LARGEST_SUMMED, table.amounts, 0.0)
+        self._running = np.append(0.0, summable.cumsum())
+        self._earlier_sections = 0.0
+        self._section_start = 0
+
+    def match(self, index: int) -> bool:
+        """Tell whether a row's amount is either sum of the claims above it."""
+        section = self._section(index)
+        sums = (section, self._earlier_sections + section)
+        amount = self._amounts[index]
+        return any(total > 0 and isclose(amount, total, rel_tol=_ROUNDING) for total in sums)
+
+    def end_section(self, index: int) -> None:
+        """Leave a row out of the sums, and start a section below it."""
+        self._earlier_sections += self._section(index)
+        self._section_start = index + 1
+
+    def _section(self, index: int) -> float:
+        return self._running[index] - self._running[self._section_start]
 
 
 def drop_totals(table: Table, totals: bool | None) -> None:
     """Drop the rows that are not claims, and note each."""
     labels = _summary_labels(table)
     last = _drop_footnotes(table, labels)
+    headers = _repeated_headers(table)
     is_claim = np.arange(len(table.rows)) <= last
-    unread = np.flatnonzero(np.isnan(table.amounts)).tolist()
-    headers = {i for i in unread if [str(cell).strip() for cell in table.rows[i]] == table.header}
-    running = np.append(0.0, np.where(abs(table.amounts) < 1e300, table.amounts, 0.0).cumsum())
-    so_far, start = 0.0, 0  # the sum of the claims above a section, and where that starts
+    sums = _Sums(table)
     for index in sorted(i for i in {*labels, *headers, last} if i <= last):
-        section = running[index] - running[start]
-        # The tolerance allows for a total of amounts that were rounded on saving.
-        sums = (part for part in (section, so_far + section) if part > 0)
-        adds_up = any(isclose(table.amounts[index], part, rel_tol=1e-4) for part in sums)
+        adds_up = sums.match(index)
+        role: str | None
         if index in headers:
             role = "a repeated header"
         elif index == last and totals is not None:
-            role = "a total" if totals else ""
-        elif index in labels or is_claim[:index].sum() > 1:
-            role = _role(table, index, labels.get(index), adds_up)
+            role = _TOTAL if totals else None
+        elif index in labels:
+            role = _role_of_labelled(table, index, labels[index], adds_up)
+        elif adds_up and is_claim[:index].sum() > 1:
+            role = _role_of_unlabelled(table, index)
         else:
-            role = ""
+            role = None
         if role:
             table.pass_over(index, role)
-            is_claim[index], so_far, start = False, so_far + section, index + 1
+            is_claim[index] = False
+            sums.end_section(index)
         elif index == last and totals is None and (adds_up or index in labels):
             table.notes.append(f"Kept line {table.lines[index]}; pass totals=True for a total.")
     table.keep(is_claim)
+
+
+def _repeated_headers(table: Table) -> set[int]:
+    unread = np.flatnonzero(np.isnan(table.amounts)).tolist()
+    return {i for i in unread if [str(cell).strip() for cell in table.rows[i]] == table.header}
 
 
 def _summary_labels(table: Table) -> dict[int, str]:
@@ -52,7 +86,8 @@ def _summary_labels(table: Table) -> dict[int, str]:
     labels: dict[int, str] = {}
     for position in set(range(max(map(len, table.rows)))) - {table.amount_at}:
         cells = table.column(position)
-        if found := {cell for cell in set(cells) if isinstance(cell, str) and _LABEL.match(cell)}:
+        found = {cell for cell in set(cells) if isinstance(cell, str) and _LABEL.match(cell)}
+        if found:
             labels = {i: str(cell) for i, cell in enumerate(cells) if cell in found} | labels
     return labels
 
@@ -65,39 +100,70 @@ def _is_summary(label: str) -> bool:
 
 def _drop_footnotes(table: Table, labels: dict[int, str]) -> int:
     """Note the remarks that stand apart below the table, and return the last row above them."""
-    last = end = len(table.rows) - 1
-    for index in range(end, 0, -1):
-        row, text = table.rows[index], "".join(map(str, table.rows[index])).strip()
-        in_amounts = filled(row[table.amount_at : table.amount_at + 1])
-        marked = re.match(r"```|\*+ ?\w|(?i:source|note|quelle|kilde|备?注|来源)s? ?[:：]", text)
-        if len(filled(row)) != 1 or any(kinds(row)) or (in_amounts and not marked):
+    last = len(table.rows) - 1
+    for index in reversed(range(1, len(table.rows))):
+        row = table.rows[index]
+        text = "".join(map(str, row)).strip()
+        is_marked = _FOOTNOTE_MARK.match(text)
+        is_in_amounts = filled(row[table.amount_at : table.amount_at + 1])
+        if len(filled(row)) != 1 or any(kinds(row)) or (is_in_amounts and not is_marked):
             break
-        set_apart = table.follows_gap(index) and len(text.split()) > 2
-        if marked or set_apart or (index - 1 in labels and _is_summary(labels[index - 1])):
+        is_set_apart = table.follows_gap(index) and len(text.split()) > 2
+        follows_total = index - 1 in labels and _is_summary(labels[index - 1])
+        if is_marked or is_set_apart or follows_total:
             last = index - 1
-    for index in range(last + 1, end + 1):
+    for index in range(last + 1, len(table.rows)):
         table.pass_over(index, "below the claims")
     return last
 
 
-def _role(table: Table, index: int, label: str | None, adds_up: bool) -> str:
-    """Judge a last row, or one with a word such as "Total", which may also name an insured."""
-    row, first = table.rows[index], table.rows[0]
-    dated = table.dates is not None and not np.isnat(table.dates[index])
-    plain, sparse = _is_summary(label or ""), len(filled(row)) < len(filled(first))
-    if label is None:
-        lacks_date = table.dates is not None and not dated
-        surely = adds_up and (lacks_date or (sparse and len(filled(row)) == 1))
-        perhaps = adds_up and table.dates is None and index > 2  # 1, 2, 3 is too common to doubt
-    elif dated:
-        surely, perhaps = adds_up and plain and sparse, adds_up and plain
-    elif any(kinds(first[row.index(label) :][:1])):  # no claim has it in place of a date or number
-        return "a total" if adds_up else "a summary that is not the sum of the claims above it"
+def _role_of_unlabelled(table: Table, index: int) -> str | None:
+    """Judge a last row that equals the sum above it."""
+    if _has_date(table, index):
+        return None
+    only_amount = _is_sparse(table, index) and len(filled(table.rows[index])) == 1
+    if table.dates is not None or only_amount:
+        return _TOTAL
+    if index > 2:  # 1, 2, 3 is too common to doubt
+        raise _total_or_claim(table, index)
+    return None
+
+
+def _role_of_labelled(table: Table, index: int, label: str, adds_up: bool) -> str | None:
+    """Judge a row with a word such as "Total", which may also name an insured."""
+    is_plain = _is_summary(label)
+    is_sparse = _is_sparse(table, index)
+    if _has_date(table, index):
+        perhaps = adds_up and is_plain
+        surely = perhaps and is_sparse
+    elif _replaces_value(table, index, label):
+        return _TOTAL if adds_up else "a summary that is not the sum of the claims above it"
     else:
-        surely = adds_up and (plain or (sparse and index > 1))
-        perhaps = plain or (adds_up and index > 1)
-    if perhaps and not surely:
-        doubt = f"line {table.lines[index]} may be a total or a claim: {show(row)}."
-        advice = "Unless it is the last row, delete or relabel it."
-        raise Question(f"{doubt} {advice}", {"totals": True}, {"totals": False})
-    return "a total" if surely else ""
+        sums_several = adds_up and index > 1
+        perhaps = is_plain or sums_several
+        surely = (is_plain and adds_up) or (is_sparse and sums_several)
+    if surely:
+        return _TOTAL
+    if perhaps:
+        raise _total_or_claim(table, index)
+    return None
+
+
+def _has_date(table: Table, index: int) -> bool:
+    return table.dates is not None and not np.isnat(table.dates[index])
+
+
+def _is_sparse(table: Table, index: int) -> bool:
+    return len(filled(table.rows[index])) < len(filled(table.rows[0]))
+
+
+def _replaces_value(table: Table, index: int, label: str) -> bool:
+    """No claim has a label where the first has a date or a number."""
+    position = table.rows[index].index(label)
+    return any(kinds(table.rows[0][position : position + 1]))
+
+
+def _total_or_claim(table: Table, index: int) -> Question:
+    doubt = f"line {table.lines[index]} may be a total or a claim: {show(table.rows[index])}."
+    advice = "Unless it is the last row, delete or relabel it."
+    return Question(f"{doubt} {advice}", {"totals": True}, {"totals": False})

@@ -6,16 +6,31 @@ import unicodedata
 from functools import lru_cache
 from importlib.resources import files
 
-NEVER, PERHAPS, PLAINLY, SURELY = range(4)
+# How well a header fits the date of the loss.
+NEVER = 0
+PERHAPS = 1
+PLAINLY = 2
+SURELY = 3
+
+
+def _pattern(whole: str = "", parts: str = "") -> re.Pattern[str]:
+    """Match any of the whole words, or any of the parts of a word."""
+    alternatives = parts.split()
+    if whole:
+        alternatives.insert(0, rf"\b(?:{'|'.join(whole.split())})\b")
+    return re.compile("|".join(alternatives))
+
+
+def _currency_spellings(codes: str, signs: dict[str, str]) -> dict[str, str]:
+    spellings = {code.lower(): code for code in codes.split()}
+    for code, its_signs in signs.items():
+        spellings |= dict.fromkeys(its_signs.split(), code)
+    return spellings
+
+
 _LISTS = tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
-KINDS = {
-    kind: re.compile("|".join([rf"\b(?:{'|'.join(whole)})\b"] * bool(whole) + parts))
-    for kind, lists in _LISTS["kinds"].items()
-    for whole, parts in [(lists.get("whole", "").split(), lists.get("parts", "").split())]
-}
-_CURRENCIES = {code.lower(): code for code in _LISTS["currencies"]["codes"].split()} | {
-    sign: code for code, signs in _LISTS["currencies"]["signs"].items() for sign in signs.split()
-}
+KINDS = {kind: _pattern(**lists) for kind, lists in _LISTS["kinds"].items()}
+_CURRENCIES = _currency_spellings(**_LISTS["currencies"])
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -29,8 +44,11 @@ def fold(cell: object) -> str:
 
 def same_name(cell: object, name: str) -> bool:
     """Compare two headers, whatever their case and spacing."""
-    first, second = (unicodedata.normalize("NFKC", str(text)) for text in (cell, name))
-    return first.casefold().split() == second.casefold().split()
+    return _header_words(cell) == _header_words(name)
+
+
+def _header_words(header: object) -> list[str]:
+    return unicodedata.normalize("NFKC", str(header)).casefold().split()
 
 
 def currency(text: str) -> str | None:
@@ -69,6 +87,11 @@ def names(label: str, kind: str, *beside: str) -> bool:
 def names_amount(label: str, kind: str = "amount") -> bool:
     """Tell whether a header speaks of an amount, and not of its number, date or kind."""
     return says(label, kind) and not says(label, "not_amount", "date", "currency")
+
+
+def is_plain_amount(label: str) -> bool:
+    """Tell whether a header speaks of an amount, and of nothing else."""
+    return names_amount(label) and only_has(label, "amount", "claim")
 
 
 def dates_loss(label: str) -> int:

@@ -1,0 +1,44 @@
+"""Check the arguments of read_claims."""
+
+from collections.abc import Iterable
+
+from ._table import Settings
+
+LISTS = ("skip", "ignore")  # the settings that may name several things
+_FLAG = (True, False)
+_ALLOWED = {"decimal": (".", ","), "dayfirst": _FLAG, "totals": _FLAG, "repeated": _FLAG}
+
+
+def check_settings(**arguments: object) -> Settings:
+    """Return the settings that were given, with tuples for those that may name several things."""
+    for name in LISTS:
+        arguments[name] = _as_tuple(arguments[name]) or None
+    given: Settings = {name: value for name, value in arguments.items() if value is not None}
+    for name, allowed in _ALLOWED.items():
+        if name in given and given[name] not in allowed:
+            raise ValueError(f"{name} must be one of {allowed}, not {given[name]!r}.")
+    if not set(given.get("skip", ())) <= {"missing", "negative"}:
+        raise ValueError(f"skip must hold 'missing', 'negative' or both, not {given['skip']!r}.")
+    delimiter = given.get("delimiter", ",")
+    if len(delimiter) != 1 or delimiter in '"\r\n':
+        raise ValueError(f"delimiter must be one character, such as ';', not {delimiter!r}.")
+    _check_joining(given)
+    return given
+
+
+def names_column(given: Settings, name: str) -> bool:
+    """Tell whether a setting selects a column. Position 0 does, though it equals False."""
+    return not isinstance(given.get(name, False), bool)
+
+
+def _as_tuple(value: object) -> tuple[object, ...]:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return tuple(value)
+    return (value,)
+
+
+def _check_joining(given: Settings) -> None:
+    ways = given.keys() & {"repeated", "latest"}
+    lacks_id = given.get("claim_id", False) is False
+    if len(ways) > 1 or (ways and lacks_id):
+        raise ValueError("repeated= or latest= needs claim_id=, and only one of them can hold.")
