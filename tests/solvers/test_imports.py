@@ -96,12 +96,13 @@ def test_each_kind_of_circle_is_seen(tmp_path, way_back):
     assert set(circle_in(package)) == {"package.first", "package.inner", "package.inner.second"}
 
 
-def test_our_solver_with_jumps_takes_only_the_inputs_from_the_papers():
+def test_our_solver_with_jumps_takes_nothing_from_the_papers_solver():
     ours = "reinsurance.robust.true_ruin"
     graph = imports_within(LIBRARY)
     imported = set().union(*(graph[module] for module in graph if module.startswith(ours)))
     in_robust = {module for module in imported if module.startswith("reinsurance.robust")}
-    assert {module for module in in_robust if ours not in module} == {"reinsurance.robust.inputs"}
+    shared = {"reinsurance.robust.inputs", "reinsurance.robust.solved"}
+    assert {module for module in in_robust if ours not in module} == shared
 
 
 @pytest.mark.parametrize(

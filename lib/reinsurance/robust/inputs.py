@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 from .._arguments import check_field, number
+from .._values import Value
 from ..loss import Loss, LossLike, as_loss
 from ..premium import Premium, check_premium
 
 
-@dataclass(frozen=True, eq=False, init=False)
-class Inputs:
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Inputs(Value):
     """The checked fields of a `Model`, which describes them."""
 
     claims: Loss

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from .._arguments import choice, numbers, plain
 from ..premium import NO_EXPONENT
-from .curve import jump_tilt
 from .decay import decay_rate
 from .inputs import Inputs
 from .saddle import Game
@@ -17,7 +16,7 @@ from .true_ruin import FORMS, TrueRuinSolution, minimize_true_ruin
 _ROUNDING = 1e-12  # an income this close to a bound of (3.10) counts as on it
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Model(Inputs):
     """A compound Poisson portfolio, a reinsurer's price and a degree of distrust.
 
@@ -153,31 +152,10 @@ class Model(Inputs):
         dynamics
             ``"jump"`` (Theorem 4.4) or ``"diffusion"`` (Theorem 4.5).
         """
-        risk_aversion = numbers("risk_aversion", risk_aversion, above=0)
-        interest = numbers("interest", interest)
-        horizon = numbers("horizon", horizon, above=0)
-        dynamics = choice("dynamics", dynamics, ("jump", "diffusion"))
-        if dynamics == "jump":
-            most_growth = np.exp(np.maximum(interest, 0) * horizon)
-            self._check_tilt(aversion=np.max(risk_aversion * most_growth))
         return UtilitySolution(
             model=self,
-            risk_aversion=plain(risk_aversion),
-            interest=plain(interest),
-            horizon=plain(horizon),
+            risk_aversion=risk_aversion,
+            interest=interest,
+            horizon=horizon,
             dynamics=dynamics,
-        )
-
-    def _check_tilt(self, aversion: float) -> None:
-        a = self.premium.exponent
-        tail = self.claims.law.tail
-        needed = jump_tilt(a, aversion)
-        if tail.allows_exponent(needed):
-            return
-        advice = NO_EXPONENT
-        if tail.rate:
-            advice = f"such moments are finite only below {tail.rate:g}: lower the exponent"
-        raise ValueError(
-            f"the claims have an infinite exponential moment E exp({needed:g} Z), which the "
-            f"jump model needs with exponent {a:g} and this risk_aversion; {advice}"
         )

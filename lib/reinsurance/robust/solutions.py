@@ -8,18 +8,21 @@ from operator import call
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Array, Numbers, numbers, plain
-from .curve import Curve
+from .._arguments import Array, Numbers, choice, numbers, plain
+from .._values import Value, sealed
+from ..premium import NO_EXPONENT
+from .curve import Curve, jump_tilt
 from .inputs import Inputs
 from .numerics import antiderivative
 from .saddle import Game
+from .solved import Solved, surplus_argument
 
 _VALUE_TOLERANCE = 1e-10
 _ROUNDING = 1e-12  # of a saddle point, relative
 
 
-@dataclass(frozen=True, eq=False)
-class RuinSolution:
+@dataclass(frozen=True, eq=False, repr=False)
+class RuinSolution(Solved):
     """The policy that minimises the penalised, discounted probability of ruin.
 
     Attributes
@@ -44,13 +47,13 @@ class RuinSolution:
         )
         return _retention(curve, z)
 
-    def value(self, x: ArrayLike) -> Numbers:
-        """The penalised, discounted probability of ruin V(x) from a surplus x."""
-        return plain(np.exp(-self.decay_rate * numbers("x", x, at_least=0, finite=False)))
+    def value(self, x: ArrayLike | None = None, *, surplus: ArrayLike | None = None) -> Numbers:
+        """The penalised, discounted probability of ruin V from a `surplus`."""
+        return plain(np.exp(-self.decay_rate * surplus_argument(surplus, x)))
 
 
-@dataclass(frozen=True, eq=False)
-class AdjustmentSolution:
+@dataclass(frozen=True, eq=False, repr=False)
+class AdjustmentSolution(Solved):
     """The treaty with the largest adjustment coefficient, for the true jumps.
 
     Attributes
@@ -77,8 +80,8 @@ class AdjustmentSolution:
         return _retention(curve, z)
 
 
-@dataclass(frozen=True, eq=False)
-class UtilitySolution:
+@dataclass(frozen=True, eq=False, repr=False)
+class UtilitySolution(Value):
     """The policy that maximises the penalised expected utility of terminal wealth."""
 
     model: Inputs = field(repr=False)
@@ -86,6 +89,49 @@ class UtilitySolution:
     interest: Numbers
     horizon: Numbers
     dynamics: str
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Inputs):
+            raise ValueError(f"model must be a robust.Model; got {self.model!r}")
+        vars(self).update(
+            risk_aversion=plain(numbers("risk_aversion", self.risk_aversion, above=0)),
+            interest=plain(numbers("interest", self.interest)),
+            horizon=plain(numbers("horizon", self.horizon, above=0)),
+            dynamics=choice("dynamics", self.dynamics, ("jump", "diffusion")),
+        )
+        self._check_shapes()
+        if self.dynamics == "jump":
+            self._check_tilt()
+        super().__post_init__()
+
+    def _check_shapes(self) -> None:
+        names = "risk_aversion", "interest", "horizon"
+        shapes = {name: np.shape(getattr(self, name)) for name in names}
+        try:
+            np.broadcast_shapes(*shapes.values())
+        except ValueError:
+            raise ValueError(
+                f"risk_aversion, interest and horizon must broadcast together; got shapes {shapes}"
+            ) from None
+        for name, shape in shapes.items():
+            if 0 in shape and self.dynamics == "jump":  # `_check_tilt` needs a largest aversion
+                raise ValueError(f"{name} must hold at least one number; got an empty array")
+
+    def _check_tilt(self) -> None:
+        """With jumps, the claims need an exponential moment at the largest aversion."""
+        most_growth = np.exp(np.maximum(self.interest, 0) * self.horizon)
+        a = self.model.premium.exponent
+        needed = jump_tilt(a, aversion=np.max(self.risk_aversion * most_growth))
+        tail = self.model.claims.law.tail
+        if tail.allows_exponent(needed):
+            return
+        advice = NO_EXPONENT
+        if tail.rate:
+            advice = f"such moments are finite only below {tail.rate:g}: lower the exponent"
+        raise ValueError(
+            f"the claims have an infinite exponential moment E exp({needed:g} Z), which the "
+            f"jump model needs with exponent {a:g} and this risk_aversion; {advice}"
+        )
 
     def distortion(self, t: ArrayLike) -> Numbers:
         """φ*(t): in the worst case claims arrive 1 + φ* times as often."""
@@ -136,7 +182,7 @@ class UtilitySolution:
     def _offsets(self) -> Numbers:
         """h of the time left, for each case: one integration over the horizon serves every t."""
         integrate = np.vectorize(self._integrate, otypes=[object])
-        return integrate(self.risk_aversion, self.interest, self.horizon)
+        return sealed(np.asarray(integrate(self.risk_aversion, self.interest, self.horizon)))
 
     def _integrate(
         self, risk_aversion: float, interest: float, horizon: float

@@ -13,6 +13,7 @@ from scipy.interpolate import BSpline, make_interp_spline
 from scipy.special import exprel
 
 from ..._arguments import Array
+from ..._values import Value as _Frozen  # `Value` is taken by a released name, below
 from .forms import AnyTreaty, Family, Form, Policy
 
 _MOST_STEPS = 50
@@ -23,8 +24,8 @@ _LARGEST_LOG_RATIO = 100  # no good treaty risks such a fall, and its square is 
 _FAR_PART = 32  # the rate must have settled over the last 1 / 32 of the nodes
 
 
-@dataclass(frozen=True, eq=False)
-class ValueFunction:
+@dataclass(frozen=True, eq=False, repr=False)
+class ValueFunction(_Frozen):
     """A value function, with the opponent's reply at each node."""
 
     grid: Array

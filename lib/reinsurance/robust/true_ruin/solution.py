@@ -8,12 +8,13 @@ from scipy.optimize import brentq
 
 from ..._arguments import Array, Numbers, number, numbers, plain
 from ..inputs import Inputs
+from ..solved import Solved, surplus_argument
 from .forms import Indices, Policy
 from .hjb import ValueFunction
 
 
-@dataclass(frozen=True, eq=False)
-class TrueRuinSolution:
+@dataclass(frozen=True, eq=False, repr=False)
+class TrueRuinSolution(Solved):
     """The policy that minimises the penalised probability of ruin, with real jumps."""
 
     model: Inputs = field(repr=False)
@@ -22,9 +23,9 @@ class TrueRuinSolution:
     _fine: ValueFunction = field(repr=False)
     _policy: Policy = field(repr=False)
 
-    def value(self, surplus: ArrayLike) -> Numbers:
-        """The least probability of ruin V(x); with ambiguity, the penalised one."""
-        x = numbers("surplus", surplus, at_least=0, finite=False)
+    def value(self, surplus: ArrayLike | None = None, *, x: ArrayLike | None = None) -> Numbers:
+        """The least probability of ruin V from a `surplus`; with ambiguity, the penalised one."""
+        x = surplus_argument(surplus, x)
         # A grid errs by the square of its step, which two grids remove.
         depth = (4 * self._fine.depth(x) - self._coarse.depth(x)) / 3
         return plain(np.where(x < np.inf, np.exp(-depth), 0))
