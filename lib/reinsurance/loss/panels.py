@@ -61,15 +61,15 @@ class Panels(Value):
         )
         super().__post_init__()
 
-    def __getstate__(self) -> dict[str, Any]:
-        state = super().__getstate__()
+    def __reduce__(self) -> tuple[Any, ...]:
+        state = self.__getstate__()
         try:
             pickle.dumps((self.log_density, self.isf))
         except (pickle.PicklingError, AttributeError, TypeError):
             at_nodes = self.log_density(self._points)
             stand_in = Interpolated.through(self.knots, self.at_knots.above, ROOTS, at_nodes)
             state.update(log_density=stand_in.log_density, isf=stand_in.isf)
-        return state
+        return object.__new__, (type(self),), state
 
     def _with_atoms(
         self, points: Array, masses: Array, form: Callable[[Array], Array] = np.asarray
