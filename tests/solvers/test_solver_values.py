@@ -1,6 +1,8 @@
 """Losses, premiums and the solvers' results keep their meaning, whatever the caller does later."""
 
+import gc
 import pickle
+import weakref
 from dataclasses import FrozenInstanceError, replace
 
 import numpy as np
@@ -176,3 +178,15 @@ def test_simulated_years_keep_their_claims():
     pool *= 10
     assert before["ceded_mean"].value > 0
     assert years.under(in_place, alpha=0.1, left=5) == before
+
+
+def test_a_solved_loss_is_freed_without_the_garbage_collector():
+    loss = Loss(np.arange(1000.0))
+    law = weakref.ref(loss.law)
+    gc.disable()
+    try:
+        assert stop_loss.Model(loss, Premium(variance_loading=0.01)).optimize().exists
+        del loss
+        assert law() is None
+    finally:
+        gc.enable()

@@ -146,38 +146,53 @@ def _tabulate(values: Array, weights: Array | None) -> Excess:
     """The table `Atoms._gaps`, with a last entry for what lies beyond the last knot.
 
     The moments come from dE/dd = -P(X > d) and dVar/dd = -2 P(X <= d) E, summed from the right.
-    Every term is positive, so no digit is lost to cancellation. The work is done in place, because
-    on a million claims fresh memory costs more than the arithmetic.
+    Every term is positive, so no digit is lost to cancellation. The work is done in place and in
+    one block of memory, because on a million claims fresh memory costs as much as the arithmetic.
     """
-    below, above = _probabilities(values.size, weights)
-    table = np.zeros((2, values.size + 1))
-    mean, variance = table[:, :-2]  # both are zero from the last knot on
+    if weights is None:
+        table = np.empty((3, values.size + 1))
+        below = table[2]
+        above = below[::-1]
+        _fill_with_ranks(below)
+    else:
+        table = np.empty((4, values.size + 1))
+        below, above = table[2:]
+        _fill_with_chances(below, above, weights)
+
+    table[:2, -2:] = 0  # nothing exceeds the last knot
+    mean, variance = table[:2, :-2]
     next_mean = table[0, 1:-1]
-    np.subtract(values[1:], values[:-1], out=variance)
-    np.multiply(variance, above[1:-1], out=mean)
+    for block in _blocks(mean.size):
+        gaps = values[1:][block] - values[:-1][block]
+        mean[block] = gaps * above[1:-1][block]
+        variance[block] = gaps * below[1:-1][block]
     _sum_from_right(mean)
-    variance *= below[1:-1]
-    for start in range(0, mean.size, _BLOCK):
-        block = slice(start, start + _BLOCK)
+    for block in _blocks(mean.size):
         variance[block] *= mean[block] + next_mean[block]
     _sum_from_right(variance)
-    return Excess(below, above, *sealed(table))
+    sealed(table)
+    return Excess(sealed(below), sealed(above), mean=table[0], variance=table[1])
 
 
-def _probabilities(count: int, weights: Array | None) -> tuple[Array, Array]:
-    """The chances of a value below each gap, and above it."""
-    if weights is None:
-        below = np.arange(count + 1.0)
-        below *= 1 / count
-        below[-1] = 1
-        return sealed(below), below[::-1]
-    below = np.zeros(count + 1)
+def _fill_with_ranks(below: Array) -> None:
+    """The chance of a value below each gap, if all are equally likely."""
+    for block in _blocks(below.size):
+        below[block] = np.arange(block.start, block.stop, dtype=float) * (1 / (below.size - 1))
+    below[-1] = 1
+
+
+def _fill_with_chances(below: Array, above: Array, weights: Array) -> None:
+    """The chances of a value below each gap and above it, each summed from its own end."""
+    below[0] = above[-1] = 0
     np.cumsum(weights, out=below[1:])
-    above = np.append(weights, 0.0)
-    _sum_from_right(above)
-    below /= above[0]
-    above /= above[0]
-    return sealed(below), sealed(above)
+    np.cumsum(weights[::-1], out=above[-2::-1])
+    total = above[0]
+    below /= total
+    above /= total
+
+
+def _blocks(size: int) -> list[slice]:
+    return [slice(start, min(start + _BLOCK, size)) for start in range(0, size, _BLOCK)]
 
 
 def _sum_from_right(terms: Array) -> None:

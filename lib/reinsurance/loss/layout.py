@@ -80,7 +80,7 @@ def _panels(density: Density, probes: int, name: str) -> Panels:
         tail, stop = read_tail(survey.doublings, survey.far_logs)
     shape = _with_even_ends(density, start=_start(density, survey), stop=stop)
     knots, at_nodes = _refined(shape, _first_edges(shape, survey))
-    far = _beyond(shape, tail, edge=knots[-1:])
+    far = _beyond(survey, tail, edge=stop)
     return Panels(knots, shape.log_density, density.isf, tail, far=far, at_nodes=at_nodes)
 
 
@@ -164,12 +164,15 @@ def _rough(shape: _EvenEnds, edges: Array, logs: Array) -> NDArray[np.bool_]:
     return (error > tolerance) & can_split & worth_splitting
 
 
-def _beyond(shape: _EvenEnds, tail: Tail, edge: Array) -> tuple[Array, Array]:
+def _beyond(survey: _Survey, tail: Tail, edge: float) -> tuple[Array, Array]:
     """One atom with the finite moments, up to the second, of a power tail's remainder."""
     power = tail.power
     if not 0 < power < STEEP_POWER:  # the remainder is nothing
         return np.empty(0), np.empty(0)
+    log_height = survey.far_logs[np.searchsorted(survey.doublings, edge)]  # the edge is one of them
     value = edge * ((power - 1) / (power - 2) if power > 2 else 2)
-    mass = np.exp(shape.log_density(edge) + np.log(edge))
+    mass = np.exp(log_height + np.log(edge))
     mass *= edge / value / (power - 1) if power > 1 else 1 / power
-    return value[mass > 0], mass[mass > 0]
+    if not 0 < mass < np.inf:
+        return np.empty(0), np.empty(0)
+    return np.array([value]), np.array([mass])

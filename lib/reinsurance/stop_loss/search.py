@@ -3,6 +3,7 @@
 A slope is a function of an `Excess` and of `terms`, which hold one entry a case.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -38,7 +39,8 @@ def turns_beyond(
 ) -> tuple[Cases, Array]:
     """Every local minimum above `start`, with the number of its case. The first term is alpha."""
     first = max(int(np.searchsorted(law.knots, start.min(), side="right")) - 1, 0)
-    last = int(np.count_nonzero(law.at_knots.above > _NEGLIGIBLE * terms[0].min()))
+    negligible = _NEGLIGIBLE * terms[0].min()
+    last = bisect_left(law.at_knots.above, True, key=lambda above: above <= negligible)
     grid = law.scan(first, min(last, law.knots.size - 1))
     excess = law.excess(grid)
     cases_at_once = max(_BLOCK // max(grid.size, 1), 1)
@@ -62,17 +64,13 @@ def least_of_each(cases: Cases, retention: Array, risk: Array, count: int) -> Ca
 
 def _roots(law: Law, slope: Slope, left: Array, right: Array, terms: Sequence[Array]) -> Array:
     """Where a slope turns non-negative in each interval: inside, or by a jump at an end."""
-
-    def slope_at(retention: Array, *terms: Array) -> Array:
-        return slope(law.excess(retention), *terms)
-
     inner = np.nextafter(right, 0)
-    at_left, at_inner = slope_at(np.stack([left, inner]), *terms)
+    at_left, at_inner = slope(law.excess(np.stack([left, inner])), *terms)
     roots = np.where(at_left >= 0, left, right)
     inside = np.flatnonzero((at_left < 0) & (at_inner >= 0))
     if inside.size > _FEW_ROOTS:
         result = elementwise.find_root(
-            slope_at,
+            lambda retention, *terms: slope(law.excess(retention), *terms),
             (left[inside], inner[inside]),
             args=tuple(a[inside] for a in terms),
             tolerances={"xrtol": 1e-13},
@@ -82,6 +80,12 @@ def _roots(law: Law, slope: Slope, left: Array, right: Array, terms: Sequence[Ar
         roots[inside] = result.x
     else:
         for i in inside:
-            arguments = tuple(a[i] for a in terms)
-            roots[i] = brentq(slope_at, left[i], inner[i], arguments, xtol=1e-14 * right[i])
+            arguments = (law, slope, [a[i] for a in terms])
+            roots[i] = brentq(_slope_at, left[i], inner[i], arguments, xtol=1e-14 * right[i])
     return roots
+
+
+def _slope_at(retention: Array, law: Law, slope: Slope, terms: Sequence[Array]) -> Array:
+    # Not a closure: brentq leaves its function in a cycle of references, which would keep the
+    # tables of a large law in memory until the next garbage collection.
+    return slope(law.excess(retention), *terms)
