@@ -30,6 +30,7 @@ _BLOCK = 2**15  # entries of the joint transform at a time, so that they stay in
 # The lattice of C alone.
 _CELLS_A_TYPICAL_CLAIM = 100
 _LEAST_LAYER_CELLS = 4096
+_CELLS_FOR_A_CHANCE = 2**15  # rounding keeps a mean, but moves a chance by that of a cell
 _LEAST_CELLS_A_LIMIT = 512
 _MOST_LAYER_CELLS = 2**17
 _FEW_SIZES = 100
@@ -212,7 +213,7 @@ def bounded_total(
     counts: Counts, layer: Law, limit: float, most: float, per_limit: int | None = None
 ) -> Atoms:
     """The law of min(C, most), where `layer` is that of one claim's part in a layer."""
-    per_limit = per_limit or _cells_to_a_limit(layer, limit, most)
+    per_limit = per_limit or _cells_to_a_limit(layer, limit, most, _LEAST_LAYER_CELLS)
     step = limit / per_limit
     top = int(np.ceil(per_limit * most / limit - TIE))
     if top > _MOST_LAYER_CELLS:  # a wide layer needs several lattices
@@ -230,8 +231,18 @@ def bounded_total(
     return Atoms.merged(values[:-1], np.append(masses, 1 - masses.sum()))
 
 
-def _cells_to_a_limit(layer: Law, limit: float, most: float) -> int:
-    density = max(_CELLS_A_TYPICAL_CLAIM / _typical(layer), _LEAST_LAYER_CELLS / most)
+def chance_above(counts: Counts, layer: Law, limit: float, deductible: float) -> float:
+    """P(C > deductible), on a lattice of its own, however wide the layer is."""
+    most = 2 * deductible
+    limit = min(limit, most)  # a claim that passes the deductible alone may as well be smaller
+    claim = layer.layer(0, limit)
+    per_limit = _cells_to_a_limit(claim, limit, most, _CELLS_FOR_A_CHANCE)
+    total = bounded_total(counts, claim, limit, most, per_limit)
+    return Loss(total).survival(deductible * (1 + TIE))
+
+
+def _cells_to_a_limit(layer: Law, limit: float, most: float, least_cells: int) -> int:
+    density = max(_CELLS_A_TYPICAL_CLAIM / _typical(layer), least_cells / most)
     cells = int(limit * density + _LEAST_CELLS_A_LIMIT)
     parts = _common_denominator(layer, limit)
     return parts * math.ceil(cells / parts)

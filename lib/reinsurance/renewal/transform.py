@@ -8,8 +8,8 @@ from ..loss import Loss
 from ..loss.counts import Counts
 from ..loss.mapping import Function, mapped
 from ..portfolio import Book, split
-from .outcome import TIE, Part
-from .reinstatements import Reinstated, bounded_total
+from .outcome import Part
+from .reinstatements import Reinstated, bounded_total, chance_above
 from .treaties import Band, Curve, Layer, Treaty
 
 _SPARE_REACH = 1.05  # the net total's lattice runs a little beyond what is asked of it
@@ -46,15 +46,15 @@ def chance_hit(book: Book, part: Part) -> float:
     cover = part.treaty
     if not part.ceded_mean:
         return 0.0
+    counts = Counts.read(book.counts)
     deductible = cover.band.deductible
     if not deductible:
-        no_such_claim = Counts.read(book.counts).log_pgf(-_chance_of_counting(book, cover))
+        no_such_claim = counts.log_pgf(-_chance_of_counting(book, cover))
         return float(-np.expm1(no_such_claim))
     if not isinstance(cover, Layer):
         return part.chance_hit
-    # A claim that passes the deductible alone may as well be smaller, on a lattice to match.
-    claim = book.severity.layer(cover.attachment, min(cover.limit, 2 * deductible))
-    return Loss.compound(book.counts, claim).survival(deductible * (1 + TIE))
+    in_layer = book.severity.layer(cover.attachment, cover.limit)
+    return chance_above(counts, in_layer.law, cover.limit, deductible)
 
 
 def net_total(book: Book, part: Part, alpha: float, left: float, gross: Loss | None = None) -> Loss:
