@@ -56,19 +56,23 @@ class Part(Value):
     def of(cls, cover: Treaty, totals: Array, weights: Array, tail: Tail, rule: Premium) -> Part:
         """From the yearly totals that count toward the cover, and their probabilities."""
         recoveries = cover.band.pays(totals)
-        ceded = Loss(Atoms.binned(recoveries, weights, _tail_of_recoveries(cover.band, tail)))
+        tail = _tail_of_recoveries(cover.band, tail)
         reinstated = float(weights @ cover.reinstated(totals))
-        price = cover.price
-        if price is None:
+        if cover.price is None:
+            ceded = Loss(Atoms.binned(recoveries, weights, tail))
+            mean, std = ceded.mean, ceded.std
             # The rule prices the whole cover, and the reinstatement premiums pay a part of that.
             price = float(rule.price(ceded)) / (1 + reinstated)
-        is_hit = (recoveries > 0) & (totals > cover.band.deductible * (1 + TIE))
+        else:
+            mean, std = mean_and_std(recoveries, weights, tail)
+            price = cover.price
+        is_hit = recoveries > TIE * cover.band.share * cover.band.deductible
         is_exhausted = totals >= cover.band.top * (1 - TIE)
         return cls(
             treaty=cover,
             price=price,
-            ceded_mean=ceded.mean,
-            ceded_std=ceded.std,
+            ceded_mean=mean,
+            ceded_std=std,
             reinstatement_premium=price * reinstated,
             chance_hit=float(weights @ is_hit),
             chance_exhausted=float(weights @ is_exhausted),
@@ -169,6 +173,17 @@ class Outcome(Value):
     def return_on_capital(self) -> float | None:
         """Profit over capital, or None if no capital is needed."""
         return self.profit / self.capital if self.capital else None
+
+
+def mean_and_std(amounts: Array, weights: Array, tail: Tail) -> tuple[float, float]:
+    """Two moments of weighted amounts, without the cost of their law where the tail allows."""
+    if min(tail.power, tail.reach) <= 2:
+        law = Loss(Atoms.binned(amounts, weights, tail))
+        return law.mean, law.std
+    # Measured from one of them, amounts that are all alike have no spread, even by rounding.
+    gaps = amounts - amounts[weights.argmax()]
+    mean_gap = weights @ gaps
+    return float(weights @ amounts), float(np.sqrt(weights @ (gaps - mean_gap) ** 2))
 
 
 def _tail_of_recoveries(band: Band, tail: Tail) -> Tail:

@@ -122,11 +122,11 @@ class Programme(Treaty):
         """For each cover, the yearly totals that count toward it."""
         left = table.gross
         for place, stage in enumerate(self.stages):
-            paid = np.zeros(left.size)
-            for cover in stage:
-                total = in_cover(table, cover) if cover.per_claim else left
-                paid += cover.band.pays(total)
-                yield total
+            totals = [in_cover(table, cover) if cover.per_claim else left for cover in stage]
+            yield from totals
+            if place == len(self.stages) - 1:
+                return
+            paid = sum(cover.band.pays(total) for cover, total in zip(stage, totals, strict=True))
             left = np.maximum(left - paid, 0)
             if place < len(self._early_stages):
                 table = left_by(stage, table)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..loss.law import Tail
 from ..portfolio.simulation import BATCHES, YearTable
 from ..premium import Premium
 from .accounts import Accounts
-from .outcome import TIE, Outcome, Part
+from .outcome import TIE, Outcome, Part, mean_and_std
 from .programme import Programme
 from .treaties import Treaty
 
@@ -50,6 +51,8 @@ class Years:
 
     def tail(self, amounts: Array) -> Tail:
         """No table shows an infinite moment. What grows with the worst year has the book's."""
+        if self.gross_tail == Tail():
+            return self.gross_tail
         worst = self.gross.argmax()
         grows = amounts[worst] > _SHARE_THAT_GROWS * self.gross[worst]
         return self.gross_tail if grows else Tail()
@@ -57,6 +60,11 @@ class Years:
     def law(self, amounts: Array) -> Loss:
         """The distribution of a yearly amount."""
         return Loss(Atoms.binned(amounts, self.weights, self.tail(amounts)))
+
+    def std(self, amounts: Array) -> float:
+        """The standard deviation of a yearly amount."""
+        _, std = mean_and_std(amounts, self.weights, self.tail(amounts))
+        return std
 
 
 class Premiums(NamedTuple):
@@ -79,9 +87,14 @@ class Assessment:
     premium: Premium
     accounts: Accounts
 
+    @cached_property
+    def programme(self) -> Programme:
+        """The treaty as stages."""
+        return Programme(self.treaty)
+
     def on(self, years: Years) -> Outcome:
         """The outcome on a sample of years."""
-        programme = Programme(self.treaty)
+        programme = self.programme
         parts: list[Part] = []
         ceded = np.zeros(years.gross.size)
         premiums = Premiums(price=0.0, reinstatement=np.zeros(years.gross.size))
@@ -105,7 +118,7 @@ class Assessment:
         if premiums.reinstatement.any():
             # Quota shares that take all of a premium may leave a rounding error below zero.
             cost = years.law(np.maximum(kept + premiums.reinstatement, 0))
-        ceded_std = parts[0].ceded_std if len(parts) == 1 else years.law(ceded).std
+        ceded_std = parts[0].ceded_std if len(parts) == 1 else years.std(ceded)
         return self.accounts.outcome(
             self.treaty, parts, net=net, cost=cost, ceded_std=ceded_std, net_std=net.std
         )

@@ -120,9 +120,9 @@ class Terms(Value):
         return self._simulated(treaty, known=known, quick=quick)
 
     def _simulated(self, treaty: Treaty, known: Sequence[Part], quick: bool) -> Outcome:
-        programme = Programme(treaty)
-        years = Years.under(programme, self.table(programme.floor), self._gross_tail)
         assessment = Assessment(treaty, known, self.premium, self._accounts)
+        programme = assessment.programme
+        years = Years.under(programme, self.table(programme.floor), self._gross_tail)
         whole = assessment.on(years.sample(slice(None)))
         if quick:
             return whole
