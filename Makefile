@@ -47,6 +47,7 @@ bench: .venv-bench/.ready  ## time the solvers beside their baselines
 
 study: $(READY)  ## how often a promised 1% fails, over many histories of known books
 	$(BIN)/python benchmarks/promise.py
+	$(BIN)/python benchmarks/drift.py
 
 lint: $(READY)
 	$(BIN)/ruff check

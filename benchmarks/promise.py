@@ -20,8 +20,12 @@ from reinsurance.loss.atoms import Atoms
 from reinsurance.streams import draw, stream
 
 RESULTS = Path(__file__).parent.parent / "data/promise-0.4.csv"
-HISTORIES, SEARCHED, SIMULATIONS = 300, 80, 16_000
-ALPHA, PRICES = 0.01, Premium(mean_loading=0.15, std_loading=0.35)
+HISTORIES = 300
+SEARCHED = 80
+SIMULATIONS = 16_000
+ALPHA = 0.01
+PRICES = Premium(mean_loading=0.15, std_loading=0.35)
+Results = dict[str, tuple[float, float]]  # the chance of failing, and the VaR over the true one
 
 
 class Known(NamedTuple):
@@ -61,9 +65,9 @@ BOOKS = {
 
 
 @cache
-def truth(name: str) -> renewal.Terms:
+def truth(known: Known) -> renewal.Terms:
     """The true book, on which a treaty that has been signed is judged."""
-    book = portfolio.assume(BOOKS[name].counts, BOOKS[name].severity)
+    book = portfolio.assume(known.counts, known.severity)
     atoms = book.total.law.as_atoms()  # merged once here, and not for every treaty
     book = replace(book, total=Loss(Atoms.binned(atoms.knots, atoms.probabilities, atoms.tail)))
     return renewal.Terms(book, book.total.mean, PRICES, ALPHA)
@@ -71,7 +75,8 @@ def truth(name: str) -> renewal.Terms:
 
 def history(name: str, number: int) -> Claims:
     """The claims of one history, dated by their year."""
-    known, rng = BOOKS[name], stream([list(BOOKS).index(name), number])
+    known = BOOKS[name]
+    rng = stream([list(BOOKS).index(name), number])
     counts = draw(known.counts, known.years, rng)
     dates = np.repeat(np.arange(known.years), counts).astype("datetime64[Y]")
     return Claims(draw(known.severity, dates.size, rng), dates)
@@ -79,7 +84,9 @@ def history(name: str, number: int) -> Claims:
 
 def trial(name: str, number: int, search: bool) -> dict[str, object]:
     """For each promise, the true chance that it fails, and the promised VaR over the true one."""
-    claims, years, true = history(name, number), BOOKS[name].years, truth(name).book.total
+    claims = history(name, number)
+    years = BOOKS[name].years
+    true = truth(BOOKS[name]).book.total
     book = portfolio.predict(claims, years, seed=number, simulations=SIMULATIONS)
     promises = {
         "fit": (portfolio.fit(claims, years).total.var(ALPHA), ALPHA),
@@ -88,25 +95,40 @@ def trial(name: str, number: int, search: bool) -> dict[str, object]:
     }
     results = {key: (true.survival(x), x / true.var(a)) for key, (x, a) in promises.items()}
     if search:
-        results |= _treaties(book, truth(name))
-    row: dict[str, object] = {"book": name, "held_back": int(BOOKS[name].held_back)}
-    row["history"] = number
-    for key in (*promises, "best", "layer"):
-        texts = [f"{value:.4g}" for value in results[key]] if key in results else ["", ""]
-        row[f"{key}_fails"], row[f"{key}_ratio"] = texts
-    return row
+        results |= under_treaties(book, truth(BOOKS[name]))
+    row = {"book": name, "held_back": int(BOOKS[name].held_back), "history": number}
+    return row | as_columns(results, ways=(*promises, "best", "layer"))
 
 
-def _treaties(book: portfolio.Book, true: renewal.Terms) -> dict[str, tuple[float, float]]:
+def as_columns(results: Results, ways: tuple[str, ...]) -> dict[str, object]:
+    """Two columns of text for each way, which are blank if it has no result."""
+    columns: dict[str, object] = {}
+    for way in ways:
+        texts = [f"{value:.4g}" for value in results[way]] if way in results else ["", ""]
+        columns[f"{way}_fails"], columns[f"{way}_ratio"] = texts
+    return columns
+
+
+def store(table: list[dict[str, object]], path: Path) -> None:
+    """Write a study's rows."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(table[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(table)
+
+
+def under_treaties(book: portfolio.Book, true: renewal.Terms) -> Results:
     """The same for the year's cost under the best treaty, and under the best per-claim layer."""
     mean = book.total.mean
     income = mean + min(0.1 * mean, 0.25 * (book.total.var(ALPHA) - mean))
-    terms, results = renewal.Terms(book, income, PRICES, ALPHA), {}
+    terms = renewal.Terms(book, income, PRICES, ALPHA)
+    results = {}
     capital = 0.75 * terms.assess(renewal.QuotaShare(0)).capital
     found = renewal.compare(terms, capital, reinstatement_rate=1)
     for key, best in (("best", found.best()), ("layer", found.best(renewal.Layer))):
         if best:
-            signed, promised = replace(best.treaty, price=best.price), income + best.capital
+            signed = replace(best.treaty, price=best.price)
+            promised = income + best.capital
             # With this income, a loss is a failure of the promise; with none, capital is the VaR.
             fails = _judge(true, promised, signed).chance_of_loss
             results[key] = fails, promised / _judge(true, 1e-9 * mean, signed).capital
@@ -127,8 +149,4 @@ def _run(name: str) -> list[dict[str, object]]:
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        table = [row for rows in pool.map(_run, BOOKS) for row in rows]
-    with RESULTS.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, list(table[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(table)
+        store([row for rows in pool.map(_run, BOOKS) for row in rows], RESULTS)

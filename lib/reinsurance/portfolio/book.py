@@ -17,8 +17,9 @@ from ..claims import Claims
 from ..loss import Loss, LossLike, as_loss
 from ..loss.counts import Counts
 from ..streams import stream
-from . import doubts
+from . import doubts, replacing, year_doubts
 from ._recent import Recent
+from .drift import Drift
 from .period import Years
 from .process import Process
 from .record import Record, read_record
@@ -29,9 +30,6 @@ from .total import CompoundTotal, NoTotal
 _LEAST_YEARS_TO_RESAMPLE = 3
 _DISPERSION_TEST_LEVEL = 0.05
 _TABLES_KEPT = 3  # one to search on, one to judge on, and one with more claims drawn singly
-_MEAN_TOLERANCE = 0.01
-# The model was learnt from these, and would not follow them to other values.
-_LEARNT_FROM = ("amounts", "period", "yearly_totals", "at_limit")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +61,14 @@ class Book(Value):
         The most years in a simulated table.
     at_limit
         How many of the claims seem to have been cut off by a policy limit.
+    attritional
+        The mean and the standard deviation of the claims that are only a yearly total, if any.
+        They are in `total`, but not in `counts`, `severity` or the history.
+    drift
+        The `Drift` that `predict(trend=True)` learnt, if any. It is in the model of next year, but
+        `amounts` and `yearly_totals` are without it.
+    tail_threshold
+        Where the Pareto tail of a book from `predict` starts, at next year's prices.
     """
 
     counts: Any
@@ -76,6 +82,9 @@ class Book(Value):
     simulations: int = YEARS
     at_limit: int = 0
     _process: Process | None = field(default=None, repr=False)
+    attritional: tuple[float, float] | None = None
+    drift: Drift | None = None
+    tail_threshold: float | None = None
     # The fields as they were. `replace` hands them on, which shows the new book what has changed.
     _before: dict[str, Any] | None = field(default=None, repr=False)
 
@@ -86,43 +95,25 @@ class Book(Value):
         whole_number("simulations", self.simulations, at_least=SMALLEST_TABLE)
         if self.counts is not before.get("counts"):
             object.__setattr__(self, "counts", _own_copy(self.counts))
+
+        is_predicted = self._process is not None
         if before:
-            self._follow_changes(before)
-        elif self._process is None and self._mismatch():
-            warn(self._mismatch())
-
-        object.__setattr__(self, "_before", None)
-        super().__post_init__()
-        watched = ("counts", "severity", "total", *_LEARNT_FROM)
-        object.__setattr__(self, "_before", frozen({name: getattr(self, name) for name in watched}))
-
-    def _follow_changes(self, before: dict[str, Any]) -> None:
-        """After `replace`, make the total that of the counts and the severity, or refuse."""
-        for name in _LEARNT_FROM:
-            if not np.array_equal(getattr(self, name), before[name]):
-                raise ValueError(
-                    f"{name} cannot be replaced, as the model would not follow: call fit or "
-                    "predict again"
-                )
-        if self.total is not before["total"]:
-            if self._process:
-                raise ValueError("total cannot be replaced in a book from predict")
-            if self._mismatch():
-                raise ValueError(self._mismatch())
-        elif self.counts is not before["counts"] or self.severity is not before["severity"]:
-            counts = Counts.read(self.counts)
-            total = NoTotal() if self._process else CompoundTotal(counts, self.severity)
+            total = replacing.total_after(before, self._watched(), is_predicted)
             object.__setattr__(self, "total", total)
+        elif not is_predicted:
+            self._check_built_by_hand()
+        super().__post_init__()
+        object.__setattr__(self, "_before", frozen(self._watched()))
 
-    def _mismatch(self) -> str:
-        """Why the total cannot be that of the counts and the severity, or an empty string."""
-        expected = self.counts.mean() * self.severity.mean
-        if np.isclose(self.total.mean, expected, rtol=_MEAN_TOLERANCE, atol=0):
-            return ""
-        return (
-            f"total must be that of counts and severity, whose mean is {expected:.6g}; got one "
-            f"with a mean of {self.total.mean:.6g}"
-        )
+    def _watched(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in replacing.WATCHED}
+
+    def _check_built_by_hand(self) -> None:
+        if self.attritional or self.drift:
+            raise ValueError("attritional and drift must be None, unless predict sets them")
+        mismatch = replacing.mismatch(self._watched())
+        if mismatch:
+            warn(mismatch)
 
     def _table(self, seed: int, floor: float) -> YearTable:
         """One of the book's independent tables, in which every claim above `floor` is single."""
@@ -222,20 +213,20 @@ def fit(
     yearly = np.zeros(0)
     if record.years:
         all_years, _ = record.by_year()
-        yearly = all_years[record.years.whole]
+        yearly = (all_years / record.years.exposure)[record.years.whole]
     counts = _counts(record.amounts.size / record.period, yearly)
     said = [*claims.warnings, *doubts.about_amounts(record, claims, inflation, threshold)]
     said += doubts.about_period(claims, years)
+    said += doubts.about_left_out(record, attritional=None, can_carry=False)
     if counts.dist.name == "nbinom":
-        said.append(
-            f"The yearly counts have {counts.var() / counts.mean():.1f} times their mean as "
-            "variance, too much for a Poisson count, so the model has a negative binomial one."
-        )
+        said.append(doubts.about_dispersion(counts.var() / counts.mean()))
     return with_history(assume(counts, record.amounts), record, said)
 
 
 def with_history(book: Book, record: Record, said: list[str]) -> Book:
     """A model with the record behind it, and with what its years say against it."""
+    rest, _ = book.attritional or (0.0, 0.0)
+    of_years = year_doubts.about_years(record, book.counts, book.total, book.drift, rest)
     yearly_totals = None
     if record.years:
         _, totals = record.by_year()
@@ -245,7 +236,7 @@ def with_history(book: Book, record: Record, said: list[str]) -> Book:
         amounts=record.amounts,
         period=record.period,
         yearly_totals=yearly_totals,
-        warnings=(*said, *doubts.about_years(record, book.counts, book.total)),
+        warnings=(*said, *of_years),
         at_limit=int(record.at_limit().sum()),
         _years=record.years,
         _before=None,

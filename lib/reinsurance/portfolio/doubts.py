@@ -3,26 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import stats
 
-from .._arguments import Array
 from ..claims import Claims
-from ..loss import Loss
-from .patterns import unreported_years, yearly_change
 from .period import observed_years, without_strays
 from .record import Record
+from .wording import joined, money
+from .year_doubts import about_years as about_years  # released at this path
 
-_FEW_YEARS = 5
 _FEW_CLAIMS = 30
-_ALPHA = 0.01  # of the VaR that past years are set against
-_POISSON_TEST_LEVEL = 0.01
 _LARGE_RATE = 0.5  # inflation from here on was probably meant as a percentage
 _FLOOR_OVER_MEDIAN = 0.3  # a smallest claim above this share of the median is a reporting limit
-_LEAST_SHARE_OF_YEAR = 0.5  # a shorter part of a year is not set beside the others
+_CHANCE_OF_NO_CLAIM = 0.01  # an empty year that is less likely than this is named
+_DAYS_A_YEAR = 365
+_LEAST_SHARE_CARRIED = 0.5  # of what the threshold leaves out; less is surely too little
 # `years` should lie within these multiples of the time that the dates cover.
 _YEARS_OVER_SEEN = (0.75, 1.5)
 _ROUNDING_UP = 0.03  # of that time, however many the claims
@@ -40,17 +35,84 @@ def about_amounts(record: Record, claims: Claims, inflation: float, above: float
     indexed = floor * record.largest_index
     if inflation > 0 and floor > _FLOOR_OVER_MEDIAN * np.median(positive) and above < indexed:
         yield (
-            f"Claims seem to be recorded from {floor:,.6g} upward, which indexing makes "
-            f"{indexed:,.6g} in the first year. Set threshold to that, or the early "
+            f"Claims seem to be recorded from {money(floor)} upward, which indexing makes "
+            f"{money(indexed)} in the first year. Set threshold to that, or the early "
             "years lack their small claims."
         )
     piled = record.at_limit().sum()
     if piled:
         yield (
-            f"{piled} claims stand at the largest amount, {record.recorded.max():,.6g}, which "
+            f"{piled} claims stand at the largest amount, {money(record.recorded.max())}, which "
             "looks like a policy limit. Taken as they are, they make the tail seem too light; "
             "predict takes them as losses of at least that much."
         )
+
+
+def about_left_out(
+    record: Record, attritional: tuple[float, float] | None, can_carry: bool
+) -> Iterator[str]:
+    """An income for the whole portfolio must not be set against its large claims alone."""
+    if record.left_out is None:
+        return
+    left_out = record.left_out.amounts
+    yearly = left_out.sum() / record.period
+    share = left_out.sum() / (left_out.sum() + record.amounts.sum())
+    fact = (
+        f"The threshold leaves out {left_out.size:,} of the claims, which cost about "
+        f"{money(yearly, 3)} a year: {share:.0%} of the total."
+    )
+    if attritional is None:
+        setting = "attritional" if can_carry else "attritional in predict"
+        yield (
+            f"{fact} They are not in the model, so an income that must pay for them too makes the "
+            f"profit too high and the capital too low. To carry them, set {setting}."
+        )
+    elif attritional[0] < _LEAST_SHARE_CARRIED * yearly:
+        yield f"{fact} attritional must include them, but its mean is only {money(attritional[0])}."
+
+
+def about_dispersion(ratio: float) -> str:
+    """Why `fit` takes a negative binomial count."""
+    return (
+        f"The variance of the yearly counts is {ratio:.1f} times their mean. That is too much for "
+        "a Poisson count, so the model has a negative binomial one."
+    )
+
+
+def about_exposure(record: Record) -> Iterator[str]:
+    """Years that have a volume but no claim, where chance does not explain it."""
+    assert record.years
+    counts, _ = record.by_year()
+    volume = record.years.exposure
+    is_empty = counts == 0
+    if record.left_out:
+        is_empty &= record.left_out.by_year()[0] == 0
+    rate = counts.sum() / volume[~is_empty].sum()
+    # The years before the first claim are judged together, as the record may start later.
+    is_early = np.logical_and.accumulate(is_empty)
+    stretch = np.where(is_early, volume[is_early].sum(), volume)
+    unlikely = record.years.labels[is_empty & (np.exp(-rate * stretch) < _CHANCE_OF_NO_CLAIM)]
+    if unlikely.size:
+        yield (
+            f"exposure gives a volume to {joined(unlikely)}, but the file has no claim then. The "
+            "model takes that as real, which lowers its mean and widens its spread. If the record "
+            "does not cover a year, leave that year out of exposure."
+        )
+
+
+def about_short_record(record: Record) -> str:
+    """Why a few days cannot be made into a year."""
+    days = round(record.period * _DAYS_A_YEAR)
+    if record.years:
+        dates = record.years.dates.astype("datetime64[D]")
+        days = int(np.ptp(dates.astype(np.int64))) + 1
+    what = "the dates cover" if record.years else "years stands for"
+    length = "1 day" if days == 1 else f"{days} days"
+    return (
+        f"{what} only {length}, which is too short to model a year on: at that rate a year would "
+        f"have {record.amounts.size / record.period:,.0f} claims. If the claims are those of a "
+        "longer time, set years to it. If they come from one event, they are no history of a year"
+    )
 
 
 def about_largest(assumed: float, seen: float, years: int) -> str:
@@ -58,7 +120,7 @@ def about_largest(assumed: float, seen: float, years: int) -> str:
     expected = f"the size that it expects once in {years:,} years"
     why = expected if assumed > seen else "the largest seen"
     return (
-        f"The model lets no claim exceed {float(f'{assumed:.4g}'):,.12g}, {why}. That bears most "
+        f"The model lets no claim exceed {money(assumed, 4)}, {why}. That bears most "
         "on a CTE and on the price of high cover. Set largest to your policy limit."
     )
 
@@ -93,112 +155,3 @@ def _dates_allow(years_over_seen: float, count: int) -> bool:
     least, most = _YEARS_OVER_SEEN
     spare = max(_ROUNDING_UP, _SPARE_GAPS / count)
     return least < years_over_seen < most and years_over_seen <= 1 + spare
-
-
-class _Past(NamedTuple):
-    """The years that can be set beside each other."""
-
-    labels: NDArray[np.int64]
-    counts: Array
-    totals: Array
-    volume: Array
-    whole: NDArray[np.bool_]
-
-    def only(self, which: Any) -> _Past:
-        return _Past(*(column[which] for column in self))
-
-
-def about_years(record: Record, model: Any, total: Loss) -> Iterator[str]:
-    """Doubts from setting the years beside each other, and beside the model."""
-    if record.years is None:
-        return
-    counts, totals = record.by_year()
-    past = _Past(record.years.labels, counts, totals, record.years.exposure, record.years.whole)
-    yield from _about_coverage(past)
-
-    long_enough = past.whole | (past.volume >= _LEAST_SHARE_OF_YEAR)
-    begun = np.cumsum(past.counts) > 0
-    past = past.only(long_enough & begun)
-    if model.dist.name == "poisson":
-        yield from _about_poisson(past)
-    late = unreported_years(past.counts, past.volume)
-    if late:
-        yield _about_late_years(past, late)
-    yield from _about_trends(past.only(slice(past.labels.size - late)))
-    yield from _about_bad_years(past, total)
-
-
-def _about_coverage(past: _Past) -> Iterator[str]:
-    parts = past.only(~past.whole)
-    for label, share in zip(parts.labels, parts.volume, strict=True):
-        yield (
-            f"The year {label} is incomplete: the claims cover about {share:.0%} of it, and it "
-            f"counts for that much. If the record covers all of it, set years={past.whole.size}, "
-            "or give predict the exposure."
-        )
-    whole = past.whole.sum()
-    if whole < _FEW_YEARS:
-        counted = "1 whole year" if whole == 1 else f"{whole} whole years"
-        yield (
-            f"Too few years: with {counted}, the file says little about how much years differ, "
-            "and the model may vary too little."
-        )
-
-
-def _about_poisson(past: _Past) -> Iterator[str]:
-    if past.counts.size > 1:
-        steady = past.counts.sum() * past.volume / past.volume.sum()
-        if stats.chisquare(past.counts, steady).pvalue < _POISSON_TEST_LEVEL:
-            yield (
-                "With the incomplete years counted, the yearly counts vary far more than the "
-                "model's Poisson count, so its spread is too small."
-            )
-
-
-def _about_late_years(past: _Past, late: int) -> str:
-    named = " and ".join(map(str, past.labels[-late:]))
-    earlier_cost = np.median((past.totals / past.volume)[:-late])
-    return (
-        f"The claims of {named} may not all be reported yet: there are "
-        f"{past.counts[-late:].sum():.0f}, under half the earlier rate. That lowers the model, as "
-        f"the earlier years cost about {earlier_cost:,.9g} each. To leave a year out, give predict "
-        "an exposure without it."
-    )
-
-
-def _about_trends(past: _Past) -> Iterator[str]:
-    """In the count and in the mean claim; in the total if neither has one."""
-    in_count = yearly_change(past.labels, past.counts / past.volume)
-    if in_count is not None:
-        advice = "If the portfolio has changed, give predict its exposure."
-        yield _trend("number of claims", in_count, advice)
-    with_claims = past.only(past.counts > 0)
-    in_size = yearly_change(with_claims.labels, with_claims.totals / with_claims.counts)
-    if in_size is not None:
-        yield _trend("mean claim", in_size, "Check the setting inflation.")
-    if in_count is None and in_size is None:
-        in_total = yearly_change(past.labels, past.totals / past.volume)
-        if in_total is not None:
-            advice = "Check the setting inflation, or use recent years."
-            yield _trend("yearly total", in_total, advice)
-
-
-def _trend(name: str, change: float, advice: str) -> str:
-    direction = "falls" if np.signbit(change) else "rises"
-    return (
-        f"The {name} has a trend: it {direction} by about {abs(change):.0%} a year. The model "
-        f"describes an average past year, not the next one. {advice}"
-    )
-
-
-def _about_bad_years(past: _Past, total: Loss) -> Iterator[str]:
-    var = total.var(_ALPHA)
-    beyond = past.labels[past.totals / np.where(past.whole, past.volume, 1) > var]
-    if beyond.size:
-        chance = stats.binom.sf(beyond.size - 1, past.labels.size, _ALPHA)
-        how_likely = f"{chance:.0%}" if chance > 0.01 else "below 1%"
-        yield (
-            f"{beyond.size} of the {past.labels.size} years ({', '.join(map(str, beyond))}) went "
-            f"beyond the model's 99% VaR of {var:,.6g}. If the model were right, the chance of "
-            f"that would be {how_likely}."
-        )

@@ -14,6 +14,7 @@ from ..claims import Claims
 _PLAUSIBLE_GAP = 4.6
 _DATES_A_STRAY = 200  # at most one date in so many is taken for a slip
 _DAYS_A_YEAR = 366  # at most
+_NEARLY_WHOLE = 0.9  # so much of a year stands for the whole, once it is scaled up
 _PLAUSIBLE_CHANCE = 0.01
 _FIRST_YEAR = 1970  # from which NumPy counts years and months
 Dates = NDArray[np.datetime64]
@@ -92,7 +93,7 @@ def divide(dates: Dates, years: float | None) -> Years:
     return Years(
         labels=first_label + np.arange(exposure.size),
         exposure=exposure,
-        whole=exposure == 1,
+        whole=exposure >= _NEARLY_WHOLE,
         of_claim=of_claim + empty,
         dates=dates,
     )

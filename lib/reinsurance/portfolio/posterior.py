@@ -13,8 +13,8 @@ from .._arguments import Array
 from ..streams import stream
 from .record import Record
 
-_SWINGS = np.geomspace(0.002, 3, 80)  # standard deviations of a year's own factor
-_USUAL_SWING = 0.1  # the prior makes twice this unusual
+SWINGS = np.geomspace(0.002, 3, 80)  # standard deviations of a year's own factor
+USUAL_SWING = 0.1  # the prior makes twice this unusual
 _SHAPES = np.arange(-0.4875, 1.25, 0.025)  # none is 0, where the formulas change
 _LOG_SCALES = np.arange(-3, 4, 0.05)  # around the median excess
 SHAPE_PRIOR = stats.norm(0.5, 0.4)
@@ -34,8 +34,8 @@ class Frequency(NamedTuple):
     def learn(cls, record: Record) -> Frequency:
         """From the counts of the years. Beforehand, a factor with an sd over 0.2 is unusual."""
         count = record.amounts.size
-        swing = _SWINGS**2
-        log_weights = np.log(_SWINGS) - 2 * np.log1p(swing / _USUAL_SWING**2)
+        swing = SWINGS**2
+        log_weights = log_prior_of_swings(USUAL_SWING)
         if record.years is None:
             doubt = 1 / count + swing / max(record.period, 1)
         else:
@@ -46,6 +46,10 @@ class Frequency(NamedTuple):
             log_weights += stats.nbinom.logpmf(yearly[:, None], 1 / swing, 1 / (1 + odds)).sum(0)
             log_weights += np.log(doubt) / 2  # the level is integrated out, by Laplace's method
         return cls(count / record.period, swing, doubt, special.softmax(log_weights))
+
+    def widened(self, variance: float) -> Frequency:
+        """With the level multiplied by one more unknown factor, of mean 1 and that variance."""
+        return self._replace(doubt=(1 + self.doubt) * (1 + variance) - 1)
 
     @property
     def excess_variance(self) -> float:
@@ -98,6 +102,11 @@ class Excesses(NamedTuple):
         shape = self.shape[law_of_year][year]
         scale = self.scale[law_of_year][year]
         return scale / shape * (level**-shape - 1)
+
+
+def log_prior_of_swings(usual: float) -> Array:
+    """On the grid `SWINGS`, for a density that is proportional to (1 + (swing / usual)²)⁻²."""
+    return np.log(SWINGS) - 2 * np.log1p(SWINGS**2 / usual**2)
 
 
 def _gamma_around_one(rng: RandomState, variance: Array) -> Array:

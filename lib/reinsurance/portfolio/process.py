@@ -15,6 +15,8 @@ from .._values import Value
 from ..loss import Loss
 from ..loss.mapping import resolved
 from ..streams import draw
+from .attritional import Attritional
+from .prices import PriceLevels
 from .table import Integers
 
 # About so many claims a year are drawn singly. Not whole, or rounding would decide the ties.
@@ -33,6 +35,14 @@ class Process(Value):
     tail: Callable[[Array, Integers, Array], Array]  # by the years' ranks, and each claim's level
     seen: int = 0  # the claims behind the chances; 0 if those are known
     seed: int = 0
+    prices: PriceLevels | None = None  # a year draws one, which multiplies all its claims
+    attritional: Attritional | None = None
+
+    @property
+    def mean_total(self) -> float:
+        """The expected total of a year."""
+        rest = self.attritional.mean if self.attritional else 0.0
+        return self.frequency * self.mean_claim + rest
 
     @classmethod
     def known(cls, counts: Any, severity: Loss) -> Process:

@@ -27,6 +27,17 @@ class Record(NamedTuple):
     period: float  # in years of next year's volume
     years: Years | None
     largest_index: float
+    next_year: int = 0  # in the calendar, if there are years
+    left_out: Record | None = None  # the claims that do not pass the threshold, if any cost money
+
+    def only(self, which: NDArray[np.bool_]) -> Record:
+        """The record of some of the claims, over the same years."""
+        years = self.years
+        if years:
+            years = years._replace(of_claim=years.of_claim[which], dates=years.dates[which])
+        return self._replace(
+            amounts=self.amounts[which], recorded=self.recorded[which], years=years
+        )
 
     def by_year(self) -> tuple[Array, Array]:
         """The count and the total of each year."""
@@ -71,37 +82,38 @@ def read_record(
         period = observed_years(claims, years)
         if inflation:
             raise ValueError(f"inflation must be 0, as the claims have no dates; got {inflation:g}")
-        counted = _above(recorded, threshold)
-        return Record(recorded[counted], recorded[counted], period, years=None, largest_index=1.0)
+        return _above(Record(recorded, recorded, period, years=None, largest_index=1.0), threshold)
 
     if exposure is None:
         period = observed_years(claims, years)
         calendar = divide(claims.dates, years)
-        target = calendar.labels[-1] + 1 if ahead else calendar.labels[-1]
+        next_year = calendar.labels[-1] + 1
     else:
-        calendar, target = _by_exposure(claims.dates, exposure)
+        calendar, next_year = _by_exposure(claims.dates, exposure)
         period = float(calendar.exposure.sum())
+    target = next_year if ahead else calendar.labels[-1]
     age = target - calendar.labels[calendar.of_claim]
     index = np.where(calendar.of_claim == _UNUSED, 0, (1 + inflation) ** age)
-    indexed = recorded * index
-    where = "" if exposure is None else " in the years of exposure"
-    counted = _above(indexed, threshold, where)
-    return Record(
-        amounts=indexed[counted],
-        recorded=recorded[counted],
+    record = Record(
+        amounts=recorded * index,
+        recorded=recorded,
         period=period,
-        years=calendar._replace(of_claim=calendar.of_claim[counted], dates=calendar.dates[counted]),
+        years=calendar,
         largest_index=index.max(),
+        next_year=int(next_year),
     )
+    return _above(record, threshold, where="" if exposure is None else " in the years of exposure")
 
 
-def _above(amounts: Array, threshold: float, where: str = "") -> NDArray[np.bool_]:
-    counted = amounts > threshold
+def _above(record: Record, threshold: float, where: str = "") -> Record:
+    """The claims above a threshold, with those that it leaves out."""
+    counted = record.amounts > threshold
     if not counted.any():
         raise ValueError(
             f"threshold must leave at least one claim above it; {threshold:g} leaves none{where}"
         )
-    return counted
+    left_out = ~counted & (record.amounts > 0)
+    return record.only(counted)._replace(left_out=record.only(left_out) if left_out.any() else None)
 
 
 def _by_exposure(dates: Dates, exposure: Mapping[int, float]) -> tuple[Years, int]:

@@ -18,6 +18,7 @@ from scipy.special import softmax
 from .._arguments import Array
 from .._values import sealed
 from ..streams import multinomial, stream
+from .prices import PriceLevels
 from .process import SINGLE_A_YEAR, Process
 from .table import Integers, YearTable
 
@@ -32,6 +33,8 @@ _MOST_SINGLE = 4_000_000  # claims drawn singly in a table of YEARS, to bound it
 # Steps of an irrational length pair each rarity evenly with every count and every tail.
 _COUNT_STEP = 0.7548777
 _TAIL_STEP = 0.5698403
+_PRICE_STEP = 0.4142136
+_ATTRITIONAL_STEP = 0.2360680
 _POOL_A_YEAR = 3  # counts drawn, for each one that is used
 _TILT = 2  # a crowded year's total lies so many standard deviations above the mean
 _TAIL_OVER_BODY = 1.5  # for the tilt, a tail claim counts as this times the largest of the body
@@ -80,8 +83,13 @@ def simulate(process: Process, seed: int, floor: float, years: int) -> YearTable
         cell=cells.of_size[is_small],
         within=(process.chances / cells.mass[cells.of_size])[is_small],
     )
+    if process.prices:
+        table = _at_drawn_prices(table, process.prices, _evenly_spread(rng, batch, _PRICE_STEP))
+    if process.attritional:
+        rank = _evenly_spread(rng, batch, _ATTRITIONAL_STEP)
+        table = replace(table, attritional=sealed(process.attritional.at(rank.ravel())))
     totals = table.gross.reshape(BATCHES, -1)
-    weights *= _to_match_mean(weights, totals, mean=process.frequency * process.mean_claim)
+    weights *= _to_match_mean(weights, totals, mean=process.mean_total)
     return replace(table, weights=weights.ravel())
 
 
@@ -205,6 +213,20 @@ def _draw_tail_levels(rng: RandomState, counts: Integers, rarity: Array) -> tupl
     last_of_year = np.cumsum(counts) - 1
     levels[last_of_year[has_claims]] = of_largest[has_claims]
     return year, levels
+
+
+def _at_drawn_prices(table: YearTable, prices: PriceLevels, rank: Array) -> YearTable:
+    """The same years, with the claims of each at the level of prices that its rank picks."""
+    level = np.searchsorted(np.cumsum(prices.chances)[:-1], rank.ravel())
+    first_cells = table.counts.shape[1] * np.arange(prices.factors.size)
+    return replace(
+        table,
+        large=sealed(prices.applied(table.large, prices.factors[level][table.year])),
+        small=prices.at_each(table.small),
+        cell=np.add.outer(first_cells, table.cell).ravel(),
+        within=np.tile(table.within, prices.factors.size),
+        price_level=level,
+    )
 
 
 def _to_match_mean(weights: Array, totals: Array, mean: float) -> Array:

@@ -1,7 +1,7 @@
 """A table of years, past or simulated, on which a treaty is its wording.
 
 A year holds its few large claims one by one, and of the rest only how many fall in each cell of
-sizes.
+sizes. If years differ in their level of prices, each level has its own run of cells.
 """
 
 from __future__ import annotations
@@ -34,19 +34,34 @@ class YearTable(Value):
     small: Array  # the sizes that a small claim can have
     cell: Integers  # of each size
     within: Array  # the chance of each size within its cell
+    price_level: Integers | None = None  # of each year; level k has the k-th run of cells
+    attritional: Array | None = None  # each year's total of the claims that are in no cell
 
     def total(self, part: Function, above: float = 0.0) -> Array:
         """Each year's sum of a part of the claims above a size. Small ones count as averages."""
-        years, cells = self.counts.shape
-        average = np.bincount(self.cell, weights=self.within * part(self.small), minlength=cells)
         hit = np.flatnonzero(self.large > above)
-        large = np.bincount(self.year[hit], weights=part(self.large[hit]), minlength=years)
-        return self.counts @ average + large
+        large = np.bincount(self.year[hit], part(self.large[hit]), minlength=self.weights.size)
+        return self._over_small_claims(self.cell_means(part(self.small))) + large
+
+    def cell_means(self, values: Array) -> Array:
+        """The mean in each cell, of values that go with the sizes in `small`."""
+        cells = self.counts.shape[1]
+        return np.bincount(self.cell, self.within * values, minlength=cells).astype(float)
+
+    def _over_small_claims(self, of_cell: Array) -> Array:
+        """Each year's sum over its small claims, of a value that goes with their cell."""
+        if not of_cell.any():
+            return np.zeros(self.weights.size)
+        if self.price_level is None:
+            return self.counts @ of_cell
+        by_level = of_cell.reshape(-1, self.counts.shape[1])
+        return np.vecdot(self.counts, by_level[self.price_level])
 
     @cached_property
     def gross(self) -> Array:
         """Each year's total."""
-        return sealed(self.total(lambda claims: claims))
+        total = self.total(lambda claims: claims)
+        return sealed(total if self.attritional is None else total + self.attritional)
 
     def in_layer(self, attachment: float, limit: float) -> Array:
         """Each year's total in a layer; kept for sets of quotes."""
