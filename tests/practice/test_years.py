@@ -33,7 +33,7 @@ def said(book):
 def test_years_that_may_be_unreported_are_named(model):
     warnings = said(model(history("immature_years")))
     assert "2021 and 2022 may not all be reported" in warnings
-    assert "about 12,000 each" in warnings
+    assert "10,666.7 on average, and their median is 12,000" in warnings
 
 
 def test_leaving_those_years_out_restores_the_level():

@@ -70,7 +70,7 @@ def below_threshold(
     >>> from reinsurance.data import DANISH_FIRE
     >>> mean, std = below_threshold(read_claims(DANISH_FIRE), threshold=5)
     >>> round(mean)
-    344
+    342
     """
     record = read_record(claims, years, inflation, threshold, exposure, ahead=True)
     if record.left_out is None:

@@ -27,8 +27,13 @@ class _Prior(NamedTuple):
     scale: float
     noise: float
 
+    def given(self, inflation: float) -> _Prior:
+        """No longer expecting the inflation that the user has named."""
+        return self._replace(centre=float(np.clip(self.centre - inflation, 0, self.centre)))
 
-_COUNT_PRIOR = _Prior(centre=0.0, scale=0.04, noise=USUAL_SWING)
+
+# Both expect some inflation, which also lifts more claims over a fixed reporting limit.
+_COUNT_PRIOR = _Prior(centre=0.02, scale=0.05, noise=USUAL_SWING)
 _SIZE_PRIOR = _Prior(centre=0.02, scale=0.03, noise=0.05)
 # That t is a normal whose variance is stretched by one of these, each as likely as the next.
 _STRETCHES = 3 / stats.chi2.ppf((np.arange(100) + 0.5) / 100, 3)
@@ -90,12 +95,10 @@ class _Line(NamedTuple):
 def learn_drift(record: Record, inflation: float) -> Drift:
     """From a record with dates, whose claims are already indexed at `inflation`."""
     assert record.years
-    time = record.years.labels - record.next_year
+    time = (record.years.labels - record.next_year).astype(float)
     counts, _ = record.by_year()
-    of_counts = _line_of_counts(time, counts, record.years.exposure)
-    # The prior expects some inflation, but not on top of as much that the user has named.
-    unnamed = np.clip(_SIZE_PRIOR.centre - inflation, 0, _SIZE_PRIOR.centre)
-    of_sizes = _line_of_sizes(time, record, _SIZE_PRIOR._replace(centre=unnamed))
+    of_counts = _line_of_counts(time, counts, record.years.exposure, _COUNT_PRIOR.given(inflation))
+    of_sizes = _line_of_sizes(time, record, _SIZE_PRIOR.given(inflation))
 
     shares = counts / counts.sum()
     distance = -float(shares @ time)  # from the middle of the claims to next year
@@ -122,21 +125,21 @@ def carried_forward(record: Record, drift: Drift) -> Record:
     )
 
 
-def _line_of_counts(time: Array, counts: Array, volume: Array) -> _Line:
+def _line_of_counts(time: Array, counts: Array, volume: Array, prior: _Prior) -> _Line:
     """A year with no claim has no logarithm, so counts are linearised about a Poisson fit."""
 
     def expected(slope: float) -> Array:
         return counts.sum() * special.softmax(np.log(volume) + slope * time)
 
     def score(slope: float) -> float:
-        return (counts - expected(slope)) @ time - slope / _COUNT_PRIOR.scale**2
+        return float((counts - expected(slope)) @ time) - slope / prior.scale**2
 
     first_slope = _STEEPEST * np.sign(score(0))
     if score(-_STEEPEST) > 0 > score(_STEEPEST):
         first_slope = optimize.brentq(score, -_STEEPEST, _STEEPEST)
     fitted = np.maximum(expected(first_slope), 1e-12)
     logs = first_slope * time + counts / fitted - 1
-    return _fit_line(time, logs, sampling=1 / fitted, prior=_COUNT_PRIOR)
+    return _fit_line(time, logs, sampling=1 / fitted, prior=prior)
 
 
 def _line_of_sizes(time: Array, record: Record, prior: _Prior) -> _Line:

@@ -45,8 +45,13 @@ class YearTable(Value):
 
     def cell_means(self, values: Array) -> Array:
         """The mean in each cell, of values that go with the sizes in `small`."""
-        cells = self.counts.shape[1]
+        cells = self.levels * self.counts.shape[1]
         return np.bincount(self.cell, self.within * values, minlength=cells).astype(float)
+
+    @cached_property
+    def levels(self) -> int:
+        """The number of levels of prices."""
+        return int(self.cell.max()) // self.counts.shape[1] + 1 if self.cell.size else 1
 
     def _over_small_claims(self, of_cell: Array) -> Array:
         """Each year's sum over its small claims, of a value that goes with their cell."""
@@ -54,7 +59,7 @@ class YearTable(Value):
             return np.zeros(self.weights.size)
         if self.price_level is None:
             return self.counts @ of_cell
-        by_level = of_cell.reshape(-1, self.counts.shape[1])
+        by_level = of_cell.reshape(self.levels, -1)
         return np.vecdot(self.counts, by_level[self.price_level])
 
     @cached_property

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 
-def money(amount: float, digits: int = 6) -> str:
+def money(amount: float | np.floating, digits: int = 6) -> str:
     """An amount to so many significant digits, with commas and never with an exponent."""
     text = np.format_float_positional(amount, digits, fractional=False, trim="-")
     whole, point, decimals = text.partition(".")

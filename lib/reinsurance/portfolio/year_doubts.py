@@ -93,12 +93,13 @@ def _about_poisson(past: _Past) -> Iterator[str]:
 
 
 def _about_late_years(past: _Past, late: int) -> str:
-    earlier_cost = np.mean((past.totals / past.volume)[:-late])
+    earlier = (past.totals / past.volume)[:-late]
     return (
         f"The claims of {joined(past.labels[-late:])} may not all be reported yet: there are "
-        f"{past.counts[-late:].sum():.0f}, under half the earlier rate. That lowers the model, as "
-        f"the earlier years cost about {money(earlier_cost)} each, on average. To leave a year "
-        "out, set exposure to the volumes of the other years and of next year."
+        f"{past.counts[-late:].sum():.0f}, under half the earlier rate. That lowers the model: the "
+        f"earlier years cost {money(earlier.mean())} on average, and their median is "
+        f"{money(np.median(earlier))}. To leave a year out, set exposure to the volumes of the "
+        "other years and of next year."
     )
 
 

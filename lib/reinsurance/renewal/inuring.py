@@ -19,6 +19,14 @@ def in_cover(table: YearTable, cover: Treaty) -> Array:
     return table.total(cover.counted)
 
 
+def counted_behind(stages: Sequence[Sequence[Treaty]], cover: Treaty, claims: Array) -> Array:
+    """What counts toward a cover of what earlier stages leave, while their yearly limits last."""
+    for stage in stages:
+        paid = sum(earlier.band.share * earlier.counted(claims) for earlier in stage)
+        claims = np.maximum(claims - paid, 0)
+    return cover.counted(claims)
+
+
 def left_by(stage: Sequence[Treaty], table: YearTable) -> YearTable:
     """The table of what a stage leaves of each claim.
 

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.random import RandomState
 
 from .._arguments import Array
 from ..portfolio import Book
+from ..portfolio.refining import refined
 from ..portfolio.simulation import YearTable
-from .inuring import in_cover, left_by
+from .inuring import counted_behind, in_cover, left_by
 from .outcome import TIE
 from .treaties import Aggregate, Layer, QuotaShare, Treaty
 
@@ -118,6 +121,14 @@ class Programme(Treaty):
         ]
         return min(attachments, default=np.inf)
 
+    def _fine_enough(self, table: YearTable, rng: RandomState) -> YearTable:
+        """The same years, in cells that keep the spread of every per-claim cover."""
+        for place, stage in enumerate(self.stages):
+            for cover in stage:
+                if cover.per_claim:
+                    table = refined(table, partial(counted_behind, self.stages[:place], cover), rng)
+        return table
+
     def totals(self, table: YearTable) -> Iterator[Array]:
         """For each cover, the yearly totals that count toward it."""
         left = table.gross
@@ -150,7 +161,8 @@ def cede_too_much(quota_shares: Sequence[QuotaShare]) -> bool:
 def past_recoveries(book: Book, treaty: Treaty) -> Array:
     """What each cover would have paid in each past year: a row a cover, by `book.year_labels`.
 
-    The claims are indexed, but not scaled to next year's volume.
+    The claims are indexed, but not scaled to next year's volume, nor moved by any drift. Each year
+    gets the mean of the book's attritional claims.
     """
     table = _past_years(book)
     programme = Programme(treaty)
@@ -174,6 +186,7 @@ def _past_years(book: Book) -> YearTable:
         small=np.zeros(0),
         cell=np.zeros(0, dtype=int),
         within=np.zeros(0),
+        attritional=np.full(count, book.attritional[0]) if book.attritional else None,
     )
 
 

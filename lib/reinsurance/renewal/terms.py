@@ -16,6 +16,7 @@ from ..loss.law import Tail
 from ..portfolio import Book
 from ..portfolio.simulation import YearTable
 from ..premium import Premium
+from ..streams import stream
 from . import transform
 from .accounts import Accounts
 from .outcome import Outcome, Part
@@ -27,6 +28,7 @@ __all__ = ["Result", "Terms"]
 
 _LEAST_ALPHA = 1e-4  # a table of years says too little about rarer ones
 _HIGHEST_LIKELY_LOADING = 4  # a higher one is probably a percentage
+_REFINING_STREAM = (0, 1)  # a seed of three numbers, which no table has
 _MOST_ATOMS = 100_000  # a total with more is merged, or it would slow every treaty of a search
 
 
@@ -84,7 +86,8 @@ class Terms(Value):
 
         It is simulated if the book comes from `predict`, or if the treaty has several covers, or a
         layer with paid reinstatements, a deductible or a share. Otherwise it comes by transform.
-        For a search, `quick` leaves out the standard errors and the warnings.
+        For a search, `quick` leaves out the standard errors and the warnings, and the finer cells
+        that a narrow layer among the small claims needs.
         """
         if not isinstance(treaty, Treaty):
             kinds = "QuotaShare, Layer, Aggregate, Curve or Programme"
@@ -122,7 +125,10 @@ class Terms(Value):
     def _simulated(self, treaty: Treaty, known: Sequence[Part], quick: bool) -> Outcome:
         assessment = Assessment(treaty, known, self.premium, self._accounts)
         programme = assessment.programme
-        years = Years.under(programme, self.table(programme.floor), self._gross_tail)
+        table = self.table(programme.floor)
+        if not quick:
+            table = programme._fine_enough(table, stream([self.seed, *_REFINING_STREAM]))
+        years = Years.under(programme, table, self._gross_tail)
         whole = assessment.on(years.sample(slice(None)))
         if quick:
             return whole
