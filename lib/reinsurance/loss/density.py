@@ -1,7 +1,7 @@
 """Read a SciPy distribution: check it, and take the few functions that we need."""
 
 from collections.abc import Callable
-from copy import deepcopy
+from copy import copy, deepcopy
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from .._arguments import Array
+from .._values import frozen
 
 
 class Distribution(Protocol):
@@ -100,8 +101,14 @@ def _breaks(family: Any, low: float, high: float) -> Array:
 def _own_copy(distribution: Any, family: Any) -> Any:
     """A copy whose parameters the caller cannot change."""
     is_built_in = type(getattr(stats, _title(family), None)) is type(family)
-    if is_built_in:  # such a family holds no parameter, and is slow to copy
-        return deepcopy(distribution, memo={id(family): family})
+    if is_built_in and distribution is family:  # such as stats.expon, which has no parameter
+        return distribution
+    if is_built_in and isinstance(distribution, stats.distributions.rv_frozen):
+        # A deep copy of the family would add a quarter to the time that a law takes.
+        own = copy(distribution)
+        own.args = frozen(distribution.args)
+        own.kwds = frozen(distribution.kwds)
+        return own
     try:
         return deepcopy(distribution)
     except TypeError:  # a class of the user's own that holds, say, an open file

@@ -51,7 +51,9 @@ def on_lattice(claims: Array, chances: Array, step: float, size: int) -> Array:
     fraction = np.maximum(position - left, 0)
     cell = left.astype(np.intp)
     shares = np.concatenate([chances * (1 - fraction), chances * fraction])
-    cells = np.concatenate([cell, cell + 1]) % size
+    cells = np.concatenate([cell, cell + 1])
+    if cells.size and not 0 <= cells.min() <= cells.max() < size:  # a remainder is slow, and rare
+        cells %= size
     return np.bincount(cells, shares, size).astype(float, copy=False)
 
 
@@ -67,8 +69,9 @@ def band_total(
     # The transform is periodic, so the window need not start at zero.
     first = int(start / step)
     masses = np.roll(fft.irfft(spectrum, size, overwrite_x=True), -first)
-    present = np.flatnonzero(masses > _rounding_noise(masses, transform))
-    values = (first + present.astype(float)) * step
+    present = masses > _rounding_noise(masses, transform)
+    values = np.arange(first, first + size, dtype=float)[present]
+    values *= step
     return Points(sealed(values), sealed(masses[present]))
 
 

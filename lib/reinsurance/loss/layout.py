@@ -21,6 +21,10 @@ _NODES_AND_ENDS = np.concatenate([NODES, [0.0, 1.0]])
 _TO_ENDS = np.linalg.solve(
     legendre.legvander(ROOTS, ORDER - 1).T, legendre.legvander([-1, 1], ORDER - 1).T
 )
+_DOUBLINGS = 2.0 ** np.arange(-3, OCTAVES)  # of a large claim
+_STEPS_TO_LOW = 4.0 ** -np.arange(1, OCTAVES // 2)  # shares of a large claim
+_STEPS_TO_HIGH = 4.0 ** -np.arange(1, 16)  # shares of a bounded support
+_STEPS_FROM_MEDIAN = 4.0 ** np.arange(20)  # multiples of the spread of the quantiles
 _MAX_PANELS = 100_000
 _PIECES = 4  # into which a rough panel is split
 _LARGE_CLAIM = 1e-3  # the chance that a claim exceeds what we call a large one
@@ -87,7 +91,7 @@ def _panels(density: Density, probes: int, name: str) -> Panels:
 def _survey(density: Density, probes: int) -> _Survey:
     levels = np.append(np.arange(probes, 0, -1) / (probes + 1), _LARGE_CLAIM)
     quantiles = density.isf(levels)
-    doublings = density.low + (quantiles[-1] - density.low) * 2.0 ** np.arange(-3, OCTAVES)
+    doublings = density.low + (quantiles[-1] - density.low) * _DOUBLINGS
     return _Survey(quantiles, doublings, far_logs=density.logpdf(doublings))
 
 
@@ -112,14 +116,14 @@ def _first_edges(shape: _EvenEnds, survey: _Survey) -> Array:
     low = shape.density.low
     high = shape.density.high
     quantiles = survey.quantiles
-    steps = (quantiles[-2] - quantiles[0]) * 2.0 ** np.arange(0, 40, 2)
+    steps = (quantiles[-2] - quantiles[0]) * _STEPS_FROM_MEDIAN
     steps = steps[steps < survey.median - low]
     parts = [quantiles, survey.median - steps, survey.median + steps]
     parts += [shape.density.breaks, survey.doublings]
-    parts.append(low + (quantiles[-1] - low) * 4.0 ** -np.arange(1, OCTAVES // 2))
+    parts.append(low + (quantiles[-1] - low) * _STEPS_TO_LOW)
     last_edges = [shape.stop]
     if np.isfinite(high):
-        parts.append(high - (high - low) * 4.0 ** -np.arange(1, 16))
+        parts.append(high - (high - low) * _STEPS_TO_HIGH)
         last_edges.append(high)
     edges = np.unique(np.concatenate(parts))
     inner = edges[(edges > shape.start) & (edges < shape.stop)]
@@ -156,7 +160,8 @@ def _rough(shape: _EvenEnds, edges: Array, logs: Array) -> NDArray[np.bool_]:
     width = right - left
     heights = np.exp(logs) * width[:, None]
     beyond = np.cumsum((heights[:, :ORDER] @ WEIGHTS)[::-1])[::-1]
-    error = np.abs(heights[:, :ORDER] @ _TO_ENDS - heights[:, ORDER:]).max(axis=1)
+    misses = np.abs(heights[:, :ORDER] @ _TO_ENDS - heights[:, ORDER:])
+    error = np.maximum(misses[:, 0], misses[:, 1])
     tolerance = np.maximum(1e-10 * beyond, np.clip(1e-5 * beyond, 1e-280, 1e-30))
     can_split = (width > right * 2.0**-42) & (left >= shape.start) & (right <= shape.stop)
     # Some SciPy densities turn to noise far out, where no amount of splitting helps.

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from .._arguments import Array, Numbers, number, numbers, plain, tail_probability, warn
-from .._values import Value, sealed
+from .._values import Value, frozen, sealed
 from .atoms import Atoms
 from .compound import compound
 from .counts import Counts
@@ -49,8 +49,7 @@ class Loss(Value):
     def __post_init__(self, source: "LossLike | Law") -> None:
         object.__setattr__(self, "law", _read_law("loss", source, self.weights))
         if self.weights is not None:  # `replace` of the source must not lose them
-            object.__setattr__(self, "weights", np.asarray(self.weights, dtype=float))
-        super().__post_init__()
+            object.__setattr__(self, "weights", frozen(np.asarray(self.weights, dtype=float)))
 
     def __repr__(self) -> str:
         if self.law.tail.reach <= 2:

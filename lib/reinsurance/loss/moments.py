@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from .._arguments import Array
 
@@ -16,9 +16,8 @@ class Excess(NamedTuple):
     mean: Array  # of (X - d)+
     variance: Array
 
-    def at(self, position: ArrayLike) -> "Excess":
+    def at(self, i: NDArray[np.intp] | np.intp) -> "Excess":
         """The entries at these positions of a table."""
-        i = np.asarray(position)
         return Excess(self.below[i], self.above[i], self.mean[i], self.variance[i])
 
 

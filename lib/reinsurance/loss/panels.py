@@ -14,11 +14,13 @@ from .._values import Value, sealed
 from .atoms import Atoms
 from .interpolation import Interpolated
 from .law import Excess, Law, Tail
+from .table import look_up, tabulate
 
 ORDER = 16
 ROOTS, _ROOT_WEIGHTS = legendre.leggauss(ORDER)
 NODES = (ROOTS + 1) / 2  # on the interval from 0 to 1
 WEIGHTS = _ROOT_WEIGHTS / 2
+_LOG_WEIGHTS = np.log(WEIGHTS)
 _TWO_NODES = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # of the Gauss rule of order 2
 _SCANS_A_PANEL = 8
 _NOTHING = sealed(np.empty(0))
@@ -47,19 +49,20 @@ class Panels(Value):
     _log_masses: Array = field(init=False, repr=False)
 
     def __post_init__(self, at_nodes: Array | None) -> None:
+        super().__post_init__()  # first, as what follows is sealed already
         width = np.diff(self.knots)[:, None]
         nodes = self.knots[:-1, None] + width * NODES
         if at_nodes is None:
             at_nodes = self.log_density(nodes)
-        log_masses = at_nodes + np.log(width) + np.log(WEIGHTS)
+        log_masses = at_nodes + np.log(width) + _LOG_WEIGHTS
         points, masses = self._with_atoms(nodes, np.exp(log_masses))
+        at_knots = look_up(tabulate(points, masses), points, self.knots)
         vars(self).update(
             mass=float(masses.sum()),
-            at_knots=Atoms(sealed(points), sealed(masses)).excess(self.knots),
+            at_knots=Excess(*map(sealed, at_knots)),
             _points=sealed(nodes),
             _log_masses=sealed(log_masses),
         )
-        super().__post_init__()
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = self.__getstate__()
@@ -95,7 +98,9 @@ class Panels(Value):
         offsets = width * NODES
         with np.errstate(divide="ignore"):
             log_width = np.log(width)
-        return offsets, self.log_density(left[..., None] + offsets) + log_width + np.log(WEIGHTS)
+        logs = self.log_density(left[..., None] + offsets) + log_width
+        logs += _LOG_WEIGHTS
+        return offsets, logs
 
     def excess(self, retention: Array) -> Excess:
         """Probabilities and excess moments: the table at the next edge, plus a part of a panel."""
@@ -105,7 +110,7 @@ class Panels(Value):
         bottom, top = self.end_masses
         first = self.knots[0]
         last = self.knots[-1]
-        inside = np.clip(retention, first, last)
+        inside = retention.clip(first, last)
         i = np.minimum(np.searchsorted(self.knots, inside, side="right"), self.knots.size - 1)
         gap = self.knots[i] - inside
         offsets, logs = self._gauss(inside, self.knots[i])
@@ -193,7 +198,7 @@ class Panels(Value):
         masses = np.exp(self.log_density(points)) * width / 2
         # Each panel keeps its exact mass: a total of many claims multiplies any that is lost.
         panel = np.searchsorted(knots, edges[:-1], side="right") - 1
-        found = np.maximum(np.bincount(panel, masses.sum(axis=1)), 1e-300)
+        found = np.maximum(np.bincount(panel, masses[:, 0] + masses[:, 1]), 1e-300)
         masses *= (np.exp(self._log_masses[:panels]).sum(axis=1) / found)[panel, None]
         points, masses = self._with_atoms(points, masses)
         count = np.searchsorted(points, cuts[-1], side="right")
@@ -206,8 +211,9 @@ class Panels(Value):
         if start >= stop:  # the layer is never reached, or always exhausted
             return Atoms(np.array([limit if attachment < self.knots[0] else 0.0]), None)
         exhausted = attachment + limit <= self.knots[-1]
-        inner = self.knots[(self.knots > start) & (self.knots < stop)] - attachment
+        bottom = start - attachment
         top = limit if exhausted else stop - attachment
+        inner = self.knots[(self.knots > start) & (self.knots < stop)] - attachment
         ends = self.excess(np.array([start, stop]))
         top_mass = ends.above[1] if exhausted else 0.0
         if stop == self.knots[-1]:
@@ -215,7 +221,7 @@ class Panels(Value):
         far_values, far_masses = (_NOTHING, _NOTHING) if exhausted else self.far
         moved = _Moved(self.log_density, self.isf, attachment, limit)
         return Panels(
-            np.unique(np.concatenate([[start - attachment], inner[inner < top], [top]])),
+            np.unique(np.concatenate([[bottom], inner[inner < top], [top]])),
             moved.log_density,
             moved.isf,
             self.tail if limit == np.inf else Tail(),

@@ -26,7 +26,7 @@ def only_turn(law: Law, slope: Slope, terms: Sequence[Array]) -> Array:
     """Where a slope that changes sign once at most stops being negative."""
     low = np.full(terms[0].size, -1)
     high = np.full(terms[0].size, law.knots.size - 1)
-    while np.any(high - low > 1):
+    while (high - low > 1).any():
         middle = (low + high + 1) // 2
         rising = slope(law.at_knots.at(middle), *terms) >= 0
         low = np.where(rising, low, middle)
@@ -64,6 +64,8 @@ def least_of_each(cases: Cases, retention: Array, risk: Array, count: int) -> Ca
 
 def _roots(law: Law, slope: Slope, left: Array, right: Array, terms: Sequence[Array]) -> Array:
     """Where a slope turns non-negative in each interval: inside, or by a jump at an end."""
+    if not left.size:  # even an empty question to SciPy takes time
+        return left
     inner = np.nextafter(right, 0)
     at_left, at_inner = slope(law.excess(np.stack([left, inner])), *terms)
     roots = np.where(at_left >= 0, left, right)
