@@ -1,5 +1,7 @@
 """Checks of numeric arguments, so that every refusal reads the same way."""
 
+from __future__ import annotations
+
 import sys
 import warnings
 from collections.abc import Sequence

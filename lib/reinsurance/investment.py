@@ -4,6 +4,8 @@ Source: Wang & Rong, Theorems 1 and 2. Claims are a Brownian motion with drift, 
 stock. Both companies solve one problem: how much of the claims risk to hold for a margin of ηa.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,11 +91,11 @@ class Model(Value):
         check_field(self, "stock_return")
         super().__post_init__()
 
-    def insurer(self, risk_aversion: ArrayLike) -> "Strategy":
+    def insurer(self, risk_aversion: ArrayLike) -> Strategy:
         """The insurer's optimum (Theorem 1) for a risk aversion m₁, in 1 / money."""
         return Strategy(self, "insurer", risk_aversion)
 
-    def reinsurer(self, risk_aversion: ArrayLike) -> "Strategy":
+    def reinsurer(self, risk_aversion: ArrayLike) -> Strategy:
         """The reinsurer's optimum (Theorem 2) for a risk aversion m₂, in 1 / money."""
         return Strategy(self, "reinsurer", risk_aversion)
 

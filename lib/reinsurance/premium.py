@@ -1,5 +1,7 @@
 """The reinsurer's price: one formula that holds every premium principle of the four papers."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass, fields
 

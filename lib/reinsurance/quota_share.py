@@ -4,6 +4,8 @@ Source: Yang, Liang & Zhang (2016). Claims over the horizon are normal, both com
 the expected-value principle, and the insurer keeps a share k of every claim.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

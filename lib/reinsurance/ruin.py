@@ -9,6 +9,8 @@ surplus is then ∫ exp(t κ(r)) κ'(r) [1 / κ(r) - (s / r - 1) / (κ(s) - κ(r
 to the right of κ's real roots (Wiener and Hopf). We sum it and its inverse as Fourier series.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

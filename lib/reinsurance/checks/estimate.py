@@ -1,5 +1,7 @@
 """A simulated number with its sampling error."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from scipy import stats
@@ -18,7 +20,7 @@ class Estimate(Value):
     margin: float
 
     @classmethod
-    def from_sample(cls, sample: Array) -> "Estimate":
+    def from_sample(cls, sample: Array) -> Estimate:
         """From independent draws, or from the results of independent batches."""
         factor = stats.t.isf((1 - CONFIDENCE) / 2, sample.size - 1)
         return cls(float(sample.mean()), float(factor * stats.sem(sample)))

@@ -1,5 +1,7 @@
 """The investment policies against their HJB equation, and against simulated wealth."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

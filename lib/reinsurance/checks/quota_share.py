@@ -1,5 +1,7 @@
 """The quota-share optimum by trying every share, and the normal constants by simulation."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

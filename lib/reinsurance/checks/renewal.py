@@ -1,5 +1,7 @@
 """Years of claims drawn one by one, with a treaty applied to each as its wording says."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 

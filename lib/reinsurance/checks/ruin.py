@@ -1,5 +1,7 @@
 """Ruin by following the surplus from one claim to the next."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np

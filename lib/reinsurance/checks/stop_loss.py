@@ -1,5 +1,7 @@
 """Stop-loss risk without the solver: by simulation, and by searching a grid of retentions."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """A loss that takes finitely many values: claims, or a total computed on a lattice."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -55,7 +57,7 @@ class Atoms(Value):
         return tabulate(self.values, self.weights)
 
     @classmethod
-    def counted(cls, claims: Array) -> "Atoms":
+    def counted(cls, claims: Array) -> Atoms:
         """From equally likely claims in any order."""
         values = sealed(np.sort(claims))
         if _is_rising(values):
@@ -65,7 +67,7 @@ class Atoms(Value):
         return cls(sealed(values[first]), sealed(counts), sample_size=claims.size)
 
     @classmethod
-    def merged(cls, values: Array, weights: Array, tail: Tail | None = None) -> "Atoms":
+    def merged(cls, values: Array, weights: Array, tail: Tail | None = None) -> Atoms:
         """From values in any order, with ties and zero weights."""
         present = weights > 0
         if not present.all():
@@ -84,7 +86,7 @@ class Atoms(Value):
         return cls(values, weights, tail or Tail())
 
     @classmethod
-    def binned(cls, values: Array, weights: Array, tail: Tail | None = None) -> "Atoms":
+    def binned(cls, values: Array, weights: Array, tail: Tail | None = None) -> Atoms:
         """From many values, with no sort: those within 0.005% of each other or the mean merge."""
         if values.size < _FEWEST_TO_BIN:
             return cls.merged(values, weights, tail)
@@ -121,7 +123,7 @@ class Atoms(Value):
         count = np.searchsorted(self.knots, cuts[-1], side="right")
         return self.knots[:count], self.probabilities[:count]
 
-    def layer(self, attachment: float, limit: float) -> "Atoms":
+    def layer(self, attachment: float, limit: float) -> Atoms:
         """The law of min((X - attachment)+, limit)."""
         values = np.clip(self.knots - attachment, 0, limit)
         layer = Atoms.merged(values, self.probabilities, self.tail if limit == np.inf else None)
@@ -129,7 +131,7 @@ class Atoms(Value):
             return replace(layer, sample_size=self.sample_size)
         return layer
 
-    def as_atoms(self) -> "Atoms":
+    def as_atoms(self) -> Atoms:
         """This law itself."""
         return self
 

@@ -7,6 +7,8 @@ gives a window that holds the total, and the band gets a lattice of its own on t
 This module chooses the bands and their steps. `window` bounds a band, and `lattice` transforms it.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The number of claims in a year: Poisson, negative binomial or binomial."""
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +20,7 @@ class Counts(NamedTuple):
     size: float = np.inf
 
     @classmethod
-    def read(cls, counts: Any) -> "Counts":
+    def read(cls, counts: Any) -> Counts:
         """From a frozen `scipy.stats` poisson, nbinom or binom."""
         family = getattr(getattr(counts, "dist", None), "name", None)
         if family not in ("poisson", "nbinom", "binom"):
@@ -63,7 +65,7 @@ class Counts(NamedTuple):
         square = float(chances @ sizes**2)
         return max(self.mean * square - (self.mean * mean) ** 2 / self.size, 0.0)
 
-    def others(self) -> "Counts":
+    def others(self) -> Counts:
         """The number of other claims in a year that is known to hold a certain rare one."""
         return Counts(self.mean * (1 - 1 / self.size), self.size - 1)
 

@@ -1,5 +1,7 @@
 """Read a SciPy distribution: check it, and take the few functions that we need."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from copy import copy, deepcopy
 from functools import partial

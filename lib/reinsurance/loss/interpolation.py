@@ -4,6 +4,8 @@ Some of SciPy's newer distributions hold lambdas. The panels were split until th
 their nodes fitted the density, so that polynomial is as accurate as the law itself.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +23,7 @@ class Interpolated(NamedTuple):
     coefficients: Array  # Legendre series of the density over that peak, a column a panel
 
     @classmethod
-    def through(cls, knots: Array, above: Array, roots: Array, at_nodes: Array) -> "Interpolated":
+    def through(cls, knots: Array, above: Array, roots: Array, at_nodes: Array) -> Interpolated:
         """From the log-density at the nodes, a row a panel. `roots` are the nodes on [-1, 1]."""
         log_peaks = at_nodes.max(axis=1)
         log_peaks[np.isneginf(log_peaks)] = 0  # a panel in a gap of the support

@@ -1,5 +1,7 @@
 """The transform of one band of a compound total, on a periodic lattice."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +22,7 @@ class Points(NamedTuple):
     values: Array
     chances: Array
 
-    def first(self, count: int) -> "Points":
+    def first(self, count: int) -> Points:
         """The smallest values."""
         return Points(self.values[:count], self.chances[:count])
 

@@ -1,5 +1,7 @@
 """What a solver may ask of a loss, however it is stored. `Loss.law` gives it, with no checks."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -48,7 +50,7 @@ class Law(Protocol):
     def fine_points(self, cuts: Array) -> tuple[Array, Array]:
         """Sorted points and probabilities up to the last cut, true to the mass between cuts."""
 
-    def layer(self, attachment: float, limit: float) -> "Law":
+    def layer(self, attachment: float, limit: float) -> Law:
         """The law of min((X - attachment)+, limit)."""
 
     def as_atoms(self) -> Atoms:

@@ -4,6 +4,8 @@ Everything derives from the log-density, which SciPy computes accurately in far 
 survival function is often only 1 - cdf.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The law of a function of a loss, such as the part of it that a treaty keeps."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np

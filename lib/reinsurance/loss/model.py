@@ -1,5 +1,7 @@
 """The class `Loss`, which checks its arguments and leaves the work to a `Law`."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import InitVar, dataclass, field
 from typing import Any, TypeAlias
@@ -32,6 +34,11 @@ class Loss(Value):
     weights
         One non-negative weight a claim, in any scale. Equal by default.
 
+    Notes
+    -----
+    A loss keeps copies of what it is given, and can be pickled. If its distribution cannot be, as
+    with ``stats.exp(stats.Normal())``, the copy interpolates the density, to a relative 1e-8.
+
     Examples
     --------
     >>> from scipy import stats
@@ -42,11 +49,11 @@ class Loss(Value):
     (2.25, 11.1875)
     """
 
-    source: InitVar["LossLike | Law"]
+    source: InitVar[LossLike | Law]
     weights: ArrayLike | None = None
     law: Law = field(init=False, repr=False)
 
-    def __post_init__(self, source: "LossLike | Law") -> None:
+    def __post_init__(self, source: LossLike | Law) -> None:
         object.__setattr__(self, "law", _read_law("loss", source, self.weights))
         if self.weights is not None:  # `replace` of the source must not lose them
             object.__setattr__(self, "weights", frozen(np.asarray(self.weights, dtype=float)))
@@ -57,7 +64,7 @@ class Loss(Value):
         return f"<Loss with mean {self.mean:.6g} and standard deviation {self.std:.6g}>"
 
     @classmethod
-    def compound(cls, counts: Any, severity: LossLike) -> "Loss":
+    def compound(cls, counts: Any, severity: LossLike) -> Loss:
         """The total of a random number of claims, to the accuracy of `compound_poisson`.
 
         Parameters
@@ -77,13 +84,13 @@ class Loss(Value):
         return cls._total(Counts.read(counts), severity)
 
     @classmethod
-    def _total(cls, counts: Counts, severity: LossLike) -> "Loss":
+    def _total(cls, counts: Counts, severity: LossLike) -> Loss:
         claim = as_loss("severity", severity)
         claim.require_moment(1, "a compound total")
         return cls(compound(counts, claim.law))
 
     @classmethod
-    def compound_poisson(cls, intensity: float, severity: LossLike) -> "Loss":
+    def compound_poisson(cls, intensity: float, severity: LossLike) -> Loss:
         """The total of a Poisson number of claims, by FFT on lattices chosen for the inputs.
 
         For 0.1 to 100,000 expected claims, the mean is right to a relative 1e-6 and the variance
@@ -106,7 +113,7 @@ class Loss(Value):
         return cls._total(Counts(number("intensity", intensity, above=0)), severity)
 
     @classmethod
-    def mixture(cls, losses: Sequence[LossLike], weights: ArrayLike) -> "Loss":
+    def mixture(cls, losses: Sequence[LossLike], weights: ArrayLike) -> Loss:
         """One of several losses, drawn with the given weights: claims with a fitted tail, say.
 
         A continuous part is replaced by closely spaced atoms. That keeps its mean and variance to
@@ -131,7 +138,7 @@ class Loss(Value):
         )
         return cls(Atoms.merged(np.concatenate(values), np.concatenate(masses), heaviest))
 
-    def layer(self, attachment: float, limit: float = np.inf) -> "Loss":
+    def layer(self, attachment: float, limit: float = np.inf) -> Loss:
         """The loss to the layer "limit xs attachment": min((X - attachment)+, limit).
 
         On a claim it is an excess-of-loss cover, and on a year's total an aggregate cover. With a

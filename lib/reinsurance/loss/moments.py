@@ -1,5 +1,7 @@
 """What a law reports of its moments: those of an excess, and which are finite."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +18,7 @@ class Excess(NamedTuple):
     mean: Array  # of (X - d)+
     variance: Array
 
-    def at(self, i: NDArray[np.intp] | np.intp) -> "Excess":
+    def at(self, i: NDArray[np.intp] | np.intp) -> Excess:
         """The entries at these positions of a table."""
         return Excess(self.below[i], self.above[i], self.mean[i], self.variance[i])
 

@@ -1,5 +1,7 @@
 """A loss with a density, integrated on Gauss-Legendre panels. A layer has an atom at each end."""
 
+from __future__ import annotations
+
 import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass, field

@@ -7,6 +7,8 @@ The moments come from dE/dd = -P(X > d) and dVar/dd = -2 P(X <= d) E, summed fro
 term is positive, so no digit is lost to cancellation.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from .._arguments import Array

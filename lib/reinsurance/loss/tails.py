@@ -1,5 +1,7 @@
 """Find out how heavy a density's tail is, and carry it on where SciPy's formula gives out."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -4,6 +4,8 @@ For every slope s > 0, P(S > x) <= exp(-s x) E exp(s S) and P(S < x) <= exp(s x)
 a few slopes, and keep the best bound on each side.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The stop-loss model and its rule; `search` holds the numerical work."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -85,7 +87,7 @@ class Model(Value):
         return plain(loaded(excess.mean, excess.variance, *self._loadings))
 
     def risk(self, retention: ArrayLike, measure: str = "VaR", alpha: ArrayLike = 0.01) -> Numbers:
-        """The VaR (2.4) or CTE (3.5) of the total cost; alpha is the tail probability."""
+        """The VaR (2.4) or CTE (3.5), also called TVaR, of the total cost at a tail probability."""
         retention = numbers("retention", retention, at_least=0, finite=False)
         measure = risk_measure(measure)
         quantile = self.loss.var(alpha)

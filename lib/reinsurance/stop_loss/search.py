@@ -3,6 +3,8 @@
 A slope is a function of an `Excess` and of `terms`, which hold one entry a case.
 """
 
+from __future__ import annotations
+
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
