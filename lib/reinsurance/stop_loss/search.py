@@ -42,6 +42,7 @@ def turns_beyond(
     """Every local minimum above `start`, with the number of its case. The first term is alpha."""
     first = max(int(np.searchsorted(law.knots, start.min(), side="right")) - 1, 0)
     negligible = _NEGLIGIBLE * terms[0].min()
+    # The first knot that is passed so rarely. To count such knots would read the whole table.
     last = bisect_left(law.at_knots.above, True, key=lambda above: above <= negligible)
     grid = law.scan(first, min(last, law.knots.size - 1))
     excess = law.excess(grid)
