@@ -39,8 +39,8 @@ def test_the_right_values(name, options, count, total, years):
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("transactions.csv", "6 different values on 18 rows.*claim_id='claim_no'"),
-        ("sibling_columns.csv", "Damage_Claim.*Fire_Claim.*Thief_Claim"),
+        ("transactions.csv", "(?s)6 different values on 18 rows.*claim_id='claim_no'"),
+        ("sibling_columns.csv", "(?s)Damage_Claim.*Fire_Claim.*Thief_Claim"),
     ],
 )
 def test_a_doubtful_reading_warns(name, message):
@@ -175,7 +175,7 @@ def test_frames_with_years_long_ids_or_nothing():
     frame = pd.DataFrame({"claim_id": ids, "year": [2011, 2012, 2013], "paid": [1, 4, 8]})
     claims = read_claims(frame, claim_id="claim_id")
     assert (claims.amounts.tolist(), portfolio.observed_years(claims)) == ([9, 4], 2)
-    for bad, message in [(frame[:0], "no rows"), (frame["paid"], "a file or a DataFrame")]:
+    for bad, message in [(frame[:0], "no rows"), ([1, 4], "a DataFrame or a Series")]:
         with pytest.raises(ValueError, match=message):
             read_claims(bad)
 

@@ -1,8 +1,25 @@
-"""Read the cells of a pandas or polars DataFrame, without importing either."""
+"""Read the cells of a pandas or polars DataFrame or Series, without importing either."""
 
 from typing import Any
 
 from ._table import MAX_CELLS, Table, check_limit, to_cell
+
+
+def is_frame(source: object) -> bool:
+    """Tell a DataFrame or a Series from a file."""
+    return any(hasattr(source, method) for method in ("iter_rows", "itertuples", "to_frame"))
+
+
+def as_frame(source: Any) -> Any:
+    """A Series as a DataFrame of one column, with the dates of its index if it has any."""
+    if not hasattr(type(source), "to_frame"):
+        return source
+    name = source.name if isinstance(source.name, str) and source.name else "amount"
+    frame = source.to_frame(name=name)
+    index = getattr(frame, "index", None)
+    if index is not None and index.dtype.kind == "M" and not index.name:
+        return frame.rename_axis("date")
+    return frame
 
 
 def read_frame(frame: Any) -> Table:
