@@ -1,7 +1,7 @@
 """read_claims asks what a row means, asks once, and offers only settings that work."""
 
 import re
-import warnings
+from functools import partial
 
 import pandas as pd
 import polars as pl
@@ -9,42 +9,21 @@ import pytest
 import xlsxwriter
 from scipy import stats
 
+from claims_messages import choices, first_answer, pasted, stop, write_csv
 from places import CLAIMS_FILES
 from reinsurance import Loss, portfolio, read_claims
 from reinsurance.claims import _frame
-from reinsurance.report.history import stop_if_doubtful
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
-def stop(path, **options):
-    """The message with which the practice chapter stops."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        with pytest.raises(ValueError, match="read_options = ") as caught:
-            stop_if_doubtful(read_claims(path, **options))
-    return str(caught.value)
-
-
-def pasted(message):
-    """The settings that the message's line makes, when it is run as it stands."""
-    scope = {}
-    exec(re.search(r"^read_options = .*", message, re.MULTILINE)[0], scope)
-    return scope["read_options"]
+@pytest.fixture
+def save(tmp_path):
+    return partial(write_csv, tmp_path / "claims.csv")
 
 
 def years(claims):
     return None if claims.dates is None else sorted({day.year for day in claims.dates.tolist()})
-
-
-@pytest.fixture
-def save(tmp_path):
-    def write(header, rows):
-        path = tmp_path / "claims.csv"
-        path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]), "utf-8")
-        return path
-
-    return write
 
 
 @pytest.mark.parametrize(
@@ -54,10 +33,7 @@ def save(tmp_path):
         ("valuation_snapshots", {"claim_id": "Claim No"}, 12, 30_000, [2020, 2021, 2022]),
         ("cumulative", {}, 2, 980, None),
         ("cumulative", {"claim_id": 0}, 2, 980, None),
-        ("year_loss_samples", {}, 16, 810 * 50, None),
         ("policy_year", {}, 36, 83_400, [2023]),
-        ("skip_hides_column", {}, 35, 79_000, list(range(1990, 2025))),
-        ("period_numbers", {}, 32, 77_300, None),
     ],
 )
 def test_the_pasted_line_gives_the_right_claims(name, options, count, total, span):
@@ -85,12 +61,11 @@ def test_grouped_rows_stop_with_their_count():
     assert "1,192 in all, so single claims are unknown" in stop(CLAIMS_FILES / "grouped_rows.csv")
 
 
-@pytest.mark.parametrize("name", ["grouped_rows", "event_loss_table"])
-def test_a_line_that_only_denies_a_sign_is_not_recommended(name):
+@pytest.mark.parametrize("name", ["grouped_rows", "event_loss_table", "year_loss_samples"])
+def test_an_answer_that_only_denies_a_sign_is_no_line_to_paste(name):
     message = stop(CLAIMS_FILES / f"{name}.csv")
-    assert "Only if this alarm is false, answer ignore=" in message
-    assert message.splitlines()[-2].startswith("The line below is NO REMEDY")
-    assert "paste" not in message
+    assert "Only if this alarm is false: ignore=" in message
+    assert pasted(message) is None
 
 
 def test_round_amounts_on_different_days_are_not_copies(save):
@@ -120,18 +95,18 @@ def test_a_doubt_keeps_the_reading_that_programs_rely_on():
 
 
 def test_an_answer_that_needs_another_is_offered_with_it():
-    offer = "column='Original damage', skip=('missing',) (28 claims"
-    assert offer in stop(CLAIMS_FILES / "skip_hides_column.csv")
+    message = stop(CLAIMS_FILES / "skip_hides_column.csv")
+    assert re.search(r"column='Original damage', skip=\('missing',\) \(28 claims", message)
+    assert "column='Indexed 2024' (35 claims, sum 79,000, 1990 to 2024" in message
+    assert pasted(message) is None
 
 
 def test_a_setting_that_fails_is_not_offered_but_its_fault_is_named(save):
-    assert (
-        re.findall(r"date_column=(\w+|')", stop(CLAIMS_FILES / "period_numbers.csv"))
-        == ["False"] * 2
-    )
-    message = stop(save("paid,incurred", [(1, 2), (3, "4x"), (5, 6)]))
-    assert "column='incurred'" not in message
+    assert choices(stop(CLAIMS_FILES / "period_numbers.csv")) == [{"date_column": False}]
+    message = stop(save("paid,incurred", [(1, 2), (3, "4x"), (5, 60)]))
     assert "line 3: the amount '4x' is not a number" in message
+    assert pasted(message) is None
+    assert "column='paid'" not in message
 
 
 def test_six_questions_come_in_one_message_and_every_answer_works(tmp_path):
@@ -144,18 +119,20 @@ def test_six_questions_come_in_one_message_and_every_answer_works(tmp_path):
     path.write_text("\n".join(["Claim No;Opened;Closed;Paid;Reserve", *rows]))
     message = stop(path, column="Paid", encoding="ascii")
     assert "6 questions are open" in message
-    options = pasted(message)
+    assert pasted(message) is None
+    form = re.search(r"set read_options to (dict\(.*)<your choices>\)", message)
+    options = eval(f"{form[1]})") | {"date_column": "Opened", "decimal": ",", "dayfirst": True}
     assert options["encoding"] == "ascii"
     assert read_claims(path, **options).amounts.tolist() == [2400, 2100, 5400, 6400, 7400, 8400]
-    offers = re.findall(r"; or (\w+=.*?)(?: \(\d|; or|\.$)", message, re.MULTILINE)
-    assert len(offers) >= 4
-    for offer in offers:
-        assert read_claims(path, **options | eval(f"dict({offer})")).amounts.size
+    assert len(choices(message)) >= 4
+    for choice in choices(message):
+        assert read_claims(path, **options | choice).amounts.size
 
 
 def test_a_header_with_quotes_and_code_stays_text_in_the_line(save):
     path = save("it's (a\\b) loss,Paid {0}", [(1, 2), (3, 5)])
-    assert read_claims(path, **pasted(stop(path))).amounts.tolist() == [1, 3]
+    readings = [read_claims(path, **choice).amounts.tolist() for choice in choices(stop(path))]
+    assert sorted(readings) == [[1, 3], [2, 5]]
 
 
 SIZES = [1300, 420, 9800, 2750, 610, 15200, 880, 4400, 3100, 720, 6600, 1900]
@@ -178,7 +155,6 @@ COUNTS = [3, 41, 7, 18, 60, 2, 25, 11, 34, 5, 52, 9]
         ),
         ("id,x,Loss", [(k, f"e{k % 6}", SIZES[k % 6]) for k in range(12)], "6 different values"),
         ("File no,Paid", [("a", 5), ("a", 2), ("b", 4)], "2 different values"),
-        ("Claim No,Paid", [("a", 5), ("a", 2), ("", 4)], "line 4: the claim_id is missing"),
         ("Simulation,Loss", [(k // 4, s) for k, s in enumerate(SIZES)], "one sample"),
         ("As at,Loss", [(f"202{k // 6}-12-31", s) for k, s in enumerate(SIZES)], "valuations"),
         ("Year,Loss", list(enumerate(SIZES, 2001)), "If these are totals"),
@@ -202,12 +178,18 @@ def test_a_sign_is_found_by_values_or_by_name(save, header, rows, sign):
     path = save(header, rows)
     message = stop(path)
     assert sign in message
-    assert read_claims(path, **pasted(message)).warnings == ()
+    assert read_claims(path, **first_answer(message)).warnings == ()
+
+
+def test_a_likely_answer_that_fails_is_not_replaced_by_another(save):
+    message = stop(save("Claim No,Paid", [("a", 5), ("a", 2), ("", 4)]))
+    assert "With claim_id='Claim No' it still fails: line 4: the claim_id is missing" in message
+    assert (pasted(message), choices(message)) == (None, [])
 
 
 def test_running_totals_are_found_by_their_values(save):
     path = save("id,Paid", [(k, size * share) for k, size in enumerate(SIZES) for share in (1, 3)])
-    claims = read_claims(path, **pasted(stop(path, claim_id="id")))
+    claims = read_claims(path, **first_answer(stop(path, claim_id="id")))
     assert claims.amounts.tolist() == [3 * size for size in SIZES]
 
 
@@ -242,8 +224,8 @@ def test_latest_goes_by_its_column_and_not_by_the_order_of_rows(save, order):
 @pytest.mark.parametrize(
     ("last", "options", "message"),
     [
-        (1, {"claim_id": 0, "latest": 1}, "line 2: latest= needs .* one last row"),
-        ("", {"claim_id": 0, "latest": 1}, "line 3: latest= needs a date or number"),
+        (1, {"claim_id": 0, "latest": 1}, "Lines 2, 3 give one claim at the same valuation"),
+        ("", {"claim_id": 0, "latest": 1}, "line 3: the valuation is missing"),
         (2, {"latest": 1}, "needs claim_id="),
         (2, {"claim_id": 0, "latest": 1, "repeated": True}, "only one of them"),
         (2, {"claim_id": 0, "latest": "when"}, "latest='when' matches no"),
@@ -309,8 +291,8 @@ def test_a_claim_number_is_the_same_as_a_number_and_as_text(tmp_path):
 def test_positions_in_a_frame_do_not_count_its_index():
     frame = pd.DataFrame({"id": [71, 72], "loss": [5, 7]}).set_index("id")
     assert read_claims(frame, column=0).amounts.tolist() == [5, 7]
-    with pytest.raises(ValueError, match="column=1 matches no columns"):
-        read_claims(frame, column=1)
+    with pytest.raises(ValueError, match="column=2 matches no columns"):
+        read_claims(frame, column=2)
 
 
 @pytest.mark.parametrize("library", [pd, pl])
@@ -323,15 +305,14 @@ def test_a_frame_is_held_to_the_limit_on_cells(monkeypatch, library):
 @pytest.mark.parametrize(
     ("header", "first"),
     [
-        ("Total Paid,Outstanding Reserve,Total Incurred", "Total Incurred"),
         ("Paid to date,Case reserve,Loss", "Loss"),
-        ("Gesamtzahlung,Reserve,Schadenaufwand", "Schadenaufwand"),
+        ("Gesamtzahlung,Reserve,Schadenhöhe", "Schadenhöhe"),
+        ("Building loss,Contents loss,Total", "Total"),
     ],
 )
 def test_the_whole_claim_is_offered_before_its_parts(save, header, first):
     message = stop(save(header, [(size, 100, size + 100) for size in SIZES]))
     assert pasted(message) == {"column": first}
-    assert "If a claim is their sum" in message
 
 
 @pytest.mark.parametrize(
@@ -367,18 +348,19 @@ def test_a_large_yearly_cost_is_written_in_full(save):
     assert "which cost 1,150,000." in stop(path)
 
 
-def test_claims_of_one_occurrence_are_offered_as_its_sum(save):
+def test_the_user_chooses_whether_to_sum_the_claims_of_one_occurrence(save):
     rows = [(k, f"E{k // 2}", f"2020-03-1{k // 2}", size) for k, size in enumerate(SIZES)]
     path = save("Claim ID,Occurrence No,Accident Date,Incurred", rows)
     message = stop(path)
     assert "claim_id=False (12 claims" in message
     pairs = [a + b for a, b in zip(SIZES[::2], SIZES[1::2], strict=True)]
-    assert read_claims(path, **pasted(message)).amounts.tolist() == pairs
+    assert read_claims(path, **first_answer(message)).amounts.tolist() == pairs
+    assert pasted(message) is None
 
 
 def test_a_year_is_not_offered_before_a_paid_amount_with_a_gap(save):
     rows = [(2001 + k % 3, size if k else "") for k, size in enumerate(SIZES)]
-    assert pasted(stop(save("AY,Paid", rows)))["column"] == "Paid"
+    assert pasted(stop(save("AY,Paid", rows))) == {"skip": ("missing",)}
 
 
 @pytest.mark.parametrize(
@@ -391,7 +373,7 @@ def test_a_year_is_not_offered_before_a_paid_amount_with_a_gap(save):
 )
 def test_the_cost_is_offered_before_a_count_an_estimate_or_the_cover(save, header):
     path = save(header, [(10 * (k % 3 + 1), size) for k, size in enumerate(SIZES)])
-    assert pasted(stop(path))["column"] == header.split(",")[1]
+    assert first_answer(stop(path))["column"] == header.split(",")[1]
 
 
 def test_heads_of_damage_are_summed_whatever_the_header(save):

@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 import claims_generator as generator
+from claims_messages import pasted
 from reinsurance import read_claims
 
 with generator.OUTCOMES.open() as file:
@@ -38,10 +39,9 @@ def test_what_a_release_read_rightly_reads_the_same_and_nothing_is_misread_in_si
             assert verdict != "refused", about
         # Years under a header that says nothing may go unread: the model then asks for them.
         assert message or verdict in ("right", "undated"), about
-        if "\nread_options = " in message:
-            scope = {}
-            exec(message.splitlines()[-1], scope)
-            after, left = generator.judge(read_claims, case, path, scope["read_options"])
+        line = pasted(message)
+        if line is not None:
+            after, left = generator.judge(read_claims, case, path, line)
             assert not left, about
-            # Among headers that it does not know, the first answer may be the wrong column.
-            assert after == "right" or case.amounts is None or "Kwota" in case.columns, about
+            # The line for a spoiled file leaves out its one bad amount.
+            assert after == "right" or (case.kind == "spoiled" and "skip" in line), about

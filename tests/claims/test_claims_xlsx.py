@@ -67,7 +67,7 @@ def test_sheets(save):
     for sheet in ("sheet2", 1):
         assert read_claims(path, sheet=sheet).amounts.tolist() == [7]
     for sheet in (None, "Claims", 2):
-        with pytest.raises(ValueError, match="sheet=.*Sheet1.*Sheet2"):
+        with pytest.raises(ValueError, match="(?s)sheet=.*Sheet1.*Sheet2"):
             read_claims(path, sheet=sheet)
 
 

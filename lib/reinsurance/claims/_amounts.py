@@ -215,8 +215,15 @@ def skip_rows(table: Table, given: Settings, bad: NDArray[np.bool_], cause: str)
     if cause not in given.get("skip", ()):
         fault = "not a number" if cause == "missing" else cause
         faults = table.faults(table.amount_at, bad, "amount", fault)
-        raise Question(f"{faults} May these rows be left out?", {"skip": (cause,)})
+        doubt = f"{faults} May these rows be left out?"
+        raise Question(doubt, {"skip": (cause,)}, likely=_are_strays(table.amounts, bad))
     total = f", which sum to {table.amounts[bad].sum():,.10g}" if cause == "negative" else ""
     lines = table.list_lines(bad)
     table.notes.append(f"Left out {bad.sum():,} {cause} amounts{total}: lines {lines}.")
     table.keep(~bad)
+
+
+def _are_strays(amounts: NDArray[np.float64], bad: NDArray[np.bool_]) -> bool:
+    """Tell whether bad amounts are the exception, and do not mostly reverse good ones."""
+    reverses_another = np.isin(-amounts[bad], amounts[~bad])
+    return bool(bad.mean() <= 1 / 2 and reverses_another.mean() <= 1 / 2)

@@ -2,6 +2,7 @@
 
 from . import _words as words
 from ._amount_column import find_amounts
+from ._cells import NUMBER, kind
 from ._date_column import holds_dates, pick_dates
 from ._settings import names_column
 from ._table import SAMPLE_ROWS, Settings, Table, filled
@@ -25,6 +26,41 @@ def choose_columns(table: Table, given: Settings) -> None:
     if dated and given.get("date_column") is not False:
         table.date_at = pick_dates(table, dated)
     table.unused = [i for i in free if i not in (amounts, table.date_at)]
+
+
+def settle_frame_positions(table: Table, given: Settings) -> Settings:
+    """Name the columns that a DataFrame's positions mean, and ask if its index may count.
+
+    One release counted a named index as the first columns, and the next did not count it.
+    """
+    if not table.indexes:
+        return given
+    columns = list(range(table.width - table.indexes))
+    index_first = list(range(len(columns), table.width)) + columns
+    settled = dict(given)
+    for name in ("column", "date_column", "claim_id"):
+        if not names_column(given, name) or given[name] not in range(table.width):
+            continue
+        position = int(given[name])
+        with_index = index_first[position]
+        is_plausible = name != "column" or _may_hold_amounts(table, with_index)
+        if not is_plausible:
+            continue
+        meanings = [position, with_index] if position in columns else [with_index]
+        settled[name] = table.key(meanings[0])
+        doubt = f"{name}={position} was taken as {table.key(meanings[0])!r}"
+        if position in columns:
+            doubt += f", but is {table.key(with_index)!r} if the index counts as a column."
+        else:
+            doubt += ", by counting the index as a column."
+        table.doubt(f"{doubt} Give the column's name.", *({name: table.key(i)} for i in meanings))
+    return settled
+
+
+def _may_hold_amounts(table: Table, position: int) -> bool:
+    is_numeric = NUMBER in map(kind, table.column(position, SAMPLE_ROWS))
+    is_key = table.says(position, "numbering", "date", "period")
+    return is_numeric and (words.names_amount(table.name(position)) or not is_key)
 
 
 def locate(table: Table, argument: str, wanted: object) -> int:

@@ -7,11 +7,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _words as words
+from ._calendar import add_months_and_days, names_period
 from ._cells import DATE, MOSTLY, NUMBER, kind
-from ._dates import YEAR, is_date, parse_dates, parse_periods, span
-from ._table import SAMPLE_ROWS, Cell, Question, Table, filled
+from ._dates import (
+    YEAR,
+    are_fiscal_years,
+    has_short_years,
+    is_date,
+    parse_dates,
+    parse_periods,
+    span,
+)
+from ._table import MOST_CHOICES, SAMPLE_ROWS, Cell, Question, Settings, Table, filled
 
 _LONGEST_HISTORY = np.timedelta64(80 * 365, "D")  # longer, and the years may be of birth
+_LONGEST_ABBREVIATION = 2  # letters, as in "Incident D" and "Occurred on"
+_FEW_MISSING = 1 / 4  # with fewer dates missing, the rest are too good to give up for fiscal years
 _SHORT_NUMBER = r"\d{1,3}"
 _MONTH_NUMBER = r"0?[1-9]|1[012]"
 _UNCLEAR_YEARS = "It is not plain which years the losses are of."
@@ -41,11 +52,20 @@ def _is_plain_date(name: str) -> bool:
     return words.says(name, "date") and words.only_has(rest, "date", "plain_date")
 
 
-def _which_dates(table: Table, doubt: str, positions: list[int]) -> Question:
-    """Ask which of these columns dates the claims."""
-    ranked = sorted(positions, key=lambda i: -words.dates_loss(table.name(i)))
-    answers = [{"date_column": table.key(i)} for i in ranked]
+def _which_dates(table: Table, doubt: str, positions: list[int], likely: bool = False) -> Question:
+    """Ask which of these columns dates the claims. One that alone names the loss is likely."""
+    of_loss = [i for i in positions if _names_the_loss(table.name(i))]
+    ranked = sorted(positions, key=lambda i: (i not in of_loss, -words.dates_loss(table.name(i))))
+    answers = [{"date_column": table.key(i)} for i in ranked[:MOST_CHOICES]]
+    if likely or len(of_loss) == 1:
+        return Question(doubt, *answers, likely=True)
     return Question(doubt, *answers, {"date_column": False})
+
+
+def _names_the_loss(name: str) -> bool:
+    """Tell "Incident D" from "Incident reported"."""
+    rest = words.other_words(name, "of_loss", "date", "period", "plain_date", "day", "claim")
+    return words.says(name, "of_loss") and all(len(word) <= _LONGEST_ABBREVIATION for word in rest)
 
 
 def find_periods(table: Table) -> None:
@@ -58,33 +78,44 @@ def find_periods(table: Table) -> None:
     position = found[0]
     dates = parse_periods(table, position)
     columns_differ = len({tuple(table.column(i)) for i in found}) > 1
-    if columns_differ or np.isnat(dates).any() or np.ptp(dates) > _LONGEST_HISTORY:
+    if columns_differ or np.isnat(dates).any():
         table.doubts.append(_which_dates(table, _UNCLEAR_YEARS, found))
+        return
+    if np.ptp(dates) > _LONGEST_HISTORY:
+        doubt = f"Column {table.key(position)!r} runs from {span(dates)}. Does it date the losses?"
+        is_past = bool(dates.max() <= np.datetime64("today"))
+        is_plain = words.dates_loss(table.name(position)) >= words.PLAINLY
+        table.doubts.append(_which_dates(table, doubt, found[:1], likely=is_past and is_plain))
         return
     if _may_only_number_periods(table, position, dates):
         table.doubt(_UNCLEAR_YEARS, {"date_column": False}, {"date_column": table.key(position)})
     table.date_at = position
     table.dates = dates
     table.unused.remove(position)
-    _add_months(table, dates)
+    add_months_and_days(table)
+
+
+def has_calendar_years(table: Table) -> bool:
+    """Tell whether a column will date the rows by years that have passed."""
+    for position in _period_columns(table):
+        dates = parse_periods(table, position)
+        if not np.isnat(dates).any() and not _may_only_number_periods(table, position, dates):
+            return bool(dates.max() <= np.datetime64("today"))
+    return False
 
 
 def _period_columns(table: Table) -> list[int]:
     """The columns that are named as years or periods, or else those that start with one."""
-    named = [i for i in table.unused if _names_period(table.name(i))]
+    named = [i for i in table.unused if names_period(table.name(i))]
     found = [i for i in named if not _counts_months(table, i)]
-    return found or [i for i in table.unused if _starts_with_period(table, i)]
-
-
-def _names_period(name: str) -> bool:
-    is_plain = words.only_has(name, "period", "plain_period", "plain_date", "of_loss")
-    return words.says(name, "period") and is_plain
+    unnamed = [i for i in table.unused if _starts_with_period(table, i)]
+    return found or unnamed or [i for i in table.unused if table.says(i, "fiscal")]
 
 
 def _counts_months(table: Table, position: int) -> bool:
     """Months of the year, or a duration: neither dates a loss by itself."""
     if not table.holds(position, _SHORT_NUMBER, rows=None):
-        return False
+        return table.says(position, "month") and table.holds(position, r"[^\W\d]+\.?")
     return table.says(position, "month") or table.holds(position, _MONTH_NUMBER, rows=None)
 
 
@@ -98,18 +129,6 @@ def _may_only_number_periods(table: Table, position: int, dates: NDArray[np.date
     """Two digits may as well number periods, or the years of a simulation."""
     is_unlikely = dates.max() > np.datetime64("today") or "period" in table.name(position).lower()
     return is_unlikely and table.holds(position, _SHORT_NUMBER, rows=None)
-
-
-def _add_months(table: Table, years: NDArray[np.datetime64]) -> None:
-    for position in table.unused:
-        is_named = _names_period(table.name(position)) and table.says(position, "month")
-        if is_named and table.holds(position, _MONTH_NUMBER, rows=None):
-            table.notes.append(f"Took the months from column {table.key(position)!r}.")
-            offsets = np.array([float(str(cell)) - 1 for cell in table.column(position)])
-            months = years.astype("datetime64[Y]") + offsets.astype("timedelta64[M]")
-            table.dates = months.astype("datetime64[D]")
-            table.unused.remove(position)
-            return
 
 
 def doubt_dates(table: Table) -> None:
@@ -143,3 +162,61 @@ def _may_date_losses(table: Table, position: int, rank_to_match: int) -> bool:
     if rank == rank_to_match:
         return holds_years and different > 1
     return (holds_years and different > 0) or is_date(cells[0])
+
+
+def settle_missing_dates(table: Table, given: Settings) -> NDArray[np.bool_]:
+    """Leave out the claims without a date, or ask what to do. Return which were kept."""
+    if table.dates is None or table.date_at is None:
+        return np.ones(len(table.rows), dtype=bool)
+    bad = np.isnat(table.dates)
+    if not bad.any():
+        return ~bad
+    cells = table.column(table.date_at)
+    garbled = bad.copy()
+    garbled[bad] = [not words.is_just(cells[index], "missing") for index in np.flatnonzero(bad)]
+    if garbled.any() or "undated" not in given.get("skip", ()):
+        faults = table.faults(
+            table.date_at, garbled if garbled.any() else bad, "date", "not a date"
+        )
+        years = [i for i in _period_columns(table) if not np.isnat(parse_periods(table, i)).any()]
+        agreeing = [i for i in years if _agrees(table, i, table.dates)]
+        answers: list[Settings] = [{"date_column": table.key(i)} for i in (agreeing or years)[:1]]
+        if not garbled.any():
+            answers.append({"skip": ("undated",)})
+        likely = bool(agreeing) and "date_column" not in given
+        if not likely:
+            answers.append({"date_column": False})
+        raise Question(
+            f"{faults} Mend that, or date the claims otherwise.", *answers, likely=likely
+        )
+    total = table.amounts[bad].sum()
+    lines = table.list_lines(bad)
+    table.notes.append(
+        f"Left out {bad.sum():,} claims without a date, which sum to {total:,.10g}: lines {lines}."
+    )
+    table.keep(~bad)
+    return ~bad
+
+
+def _agrees(table: Table, position: int, dates: NDArray[np.datetime64]) -> bool:
+    """Tell whether a column of years may stand in for the dates, by those that are known."""
+    known = ~np.isnat(dates)
+    if not known.any():
+        return False
+    years = parse_periods(table, position).astype("datetime64[Y]")
+    years_apart = abs(years - dates.astype("datetime64[Y]"))[known].astype(int)
+    if table.says(position, "fiscal") or are_fiscal_years(set(table.column(position))):
+        return bool(years_apart.max() <= 1 and np.mean(~known) > _FEW_MISSING)
+    return years_apart.max() == 0
+
+
+def note_spelling(table: Table) -> None:
+    """Say how fiscal years and two-digit years were read."""
+    if table.date_at is None:
+        return
+    spellings = set(table.column(table.date_at))
+    first = table.column(table.date_at, rows=1)[0]
+    if not is_date(first) and are_fiscal_years(spellings):
+        table.notes.append("Dated each fiscal year by 1 January of the first year that it names.")
+    if has_short_years(spellings):
+        table.notes.append("Read two-digit years as 1969 to 2068.")

@@ -22,6 +22,10 @@ _TIME = re.compile(
 )
 _NUMERIC = re.compile(r"(\d{1,4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d{1,4}) ?[日.]?", re.ASCII)
 _SHORT_YEAR = re.compile(r"\D*(?:\d\d?\D+){0,2}\d\d(?:\.0|\W*)")
+_FISCAL_YEAR = re.compile(
+    rf"(?P<mark>FY[- ']?)?(?P<first>{YEAR}|\d\d)(?: ?[-/–] ?(?P<second>{YEAR}|\d\d))?",
+    re.IGNORECASE,
+)
 _EPOCH = date(1970, 1, 1).toordinal()
 _NO_DAY = np.iinfo(np.int64).min  # NumPy's NaT
 _FIRST_SHORT_YEAR = "69"  # as in POSIX: 69 is 1969, and 68 is 2068
@@ -140,6 +144,14 @@ def span(dates: NDArray[np.datetime64]) -> str:
     return f"{np.nanmin(dates)!s:.4} to {np.nanmax(dates)!s:.4}"
 
 
+def month_number(cell: Cell) -> int | None:
+    """Return the month that a number from 1 to 12 or a name stands for."""
+    text = fold(str(cell).strip().removesuffix(".0"))
+    if re.fullmatch(r"0?[1-9]|1[012]", text):
+        return int(text)
+    return _months().get(text) if text.isalpha() else None
+
+
 def _period_start(cell: Cell) -> int:
     """Return the first day of a period, such as 1980, 80, 1980Q1, 1980-03 or Mar 1980."""
     text = str(cell).strip().removesuffix(".0")
@@ -157,17 +169,38 @@ def _period_start(cell: Cell) -> int:
 def parse_periods(table: Table, position: int) -> NDArray[np.datetime64]:
     """Return the first day of each period in a column, with NaT where a cell is not one."""
     cells = table.column(position)
-    starts = {cell: _period_start(cell) for cell in set(cells)}
+    spellings = set(cells)
+    start_of = _fiscal_start if are_fiscal_years(spellings) else _period_start
+    starts = {cell: start_of(cell) for cell in spellings}
     return np.array([starts[cell] for cell in cells]).astype("datetime64[D]")
 
 
-def check_dates(table: Table) -> None:
-    """Refuse dates that are missing or unreadable, and note two-digit years."""
-    if table.dates is None or table.date_at is None:
-        return
-    if np.isnat(table.dates).any():
-        faults = table.faults(table.date_at, np.isnat(table.dates), "date", "not a date")
-        raise Question(f"{faults} Mend them, or do without dates.", {"date_column": False})
-    spellings = set(map(_without_time, set(table.column(table.date_at))))
-    if any(_SHORT_YEAR.fullmatch(str(cell)) for cell in spellings):
-        table.notes.append("Read two-digit years as 1969 to 2068.")
+def are_fiscal_years(spellings: set[Cell]) -> bool:
+    """Tell FY2015 and 2014/15 from months. By itself, 2011/12 is December."""
+    months = set()
+    fiscal = set()
+    for cell in spellings:
+        if _period_start(cell) != _NO_DAY:
+            months.add(cell)
+        if _fiscal_start(cell) != _NO_DAY:
+            fiscal.add(cell)
+    return months <= fiscal and (len(fiscal) > 1 or fiscal != months)
+
+
+def _fiscal_start(cell: Cell) -> int:
+    """Return 1 January of the first year that a fiscal year names."""
+    parts = _FISCAL_YEAR.fullmatch(str(cell).strip())
+    if not parts:
+        return _NO_DAY
+    if parts["second"]:
+        is_next_year = (int(parts["second"]) - int(parts["first"])) % 100 == 1
+        is_fiscal = is_next_year and bool(parts["mark"] or len(parts["first"]) == 4)
+    else:
+        is_fiscal = bool(parts["mark"])
+    return _day(parts["first"], 1, "1") if is_fiscal else _NO_DAY
+
+
+def has_short_years(spellings: set[Cell]) -> bool:
+    """Tell whether any of these dates gives its year in two digits."""
+    days = set(map(_without_time, spellings))
+    return any(_SHORT_YEAR.fullmatch(str(cell)) for cell in days)

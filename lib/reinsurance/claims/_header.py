@@ -116,7 +116,7 @@ def _is_unknown_header(table: Table, index: int, usual: Pattern) -> bool:
         return False
     if len(usual) == 1 and not header_score(row) and not words.only_has(label):
         doubt = f"{show(label)} on line {table.lines[index]} is no number. Is it the header?"
-        raise Question(doubt, {"column": label})
+        raise Question(doubt, {"column": label}, likely=True)
     return True
 
 

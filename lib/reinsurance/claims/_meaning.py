@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from . import _words as words
 from ._amounts import is_number, numbers_in
+from ._date_column import has_calendar_years
 from ._dates import QUARTER, YEAR, parse_periods
 from ._table import SAMPLE_ROWS, Objection, Table, filled
 
@@ -25,6 +26,10 @@ _FEWEST_SIZES_COPIED = 10
 _FEWEST_PERIODS = 8
 _FEWEST_PERIODS_WITH_EXPOSURE = 3
 _FEWEST_ROWS_IN_A_GRID = 15
+_FEWEST_REGULAR_DAYS = 20
+_LONGEST_BEAT = 14  # days; longer periods go by the calendar
+_LONGEST_PAUSE = 7  # beats
+_ON_THE_BEAT = 0.75  # of the steps; the rest skip weekends, or periods without claims
 _PERIOD_MONTHS = ({1}, {3}, {12})
 
 
@@ -95,7 +100,8 @@ def _holds_rates(table: Table, label: str, values: NDArray[np.float64]) -> bool:
         return (is_undated or are_fractions) and not (values == 1).all()
     if not is_undated or not are_fractions or words.names_amount(label):
         return False
-    return np.unique(values).size > 2 and float(np.median(values)) < _LARGEST_USUAL_RATE
+    are_small = np.unique(values).size > 2 and float(np.median(values)) < _LARGEST_USUAL_RATE
+    return are_small and not has_calendar_years(table)
 
 
 def _scales_amounts(table: Table, position: int, spellings: set[str]) -> bool:
@@ -109,7 +115,14 @@ def _scales_amounts(table: Table, position: int, spellings: set[str]) -> bool:
 
 def doubt_rows(table: Table) -> None:
     """Ask if the rows seem to be totals of periods, or to have been exported twice."""
-    if _one_row_a_period(table):
+    beat = _beat_in_days(table)
+    if beat:
+        period = "day" if beat == 1 else f"{beat} days"
+        doubt = (
+            f"There is one row every {period}, or one for each class. "
+            "If these are totals, single claims are unknown."
+        )
+    elif _one_row_a_period(table):
         doubt = (
             "Each period has one row, or one for each class. "
             "If these are totals, single claims are unknown."
@@ -120,6 +133,24 @@ def doubt_rows(table: Table) -> None:
     else:
         return
     table.doubts.append(Objection(doubt, {"claim_id": False}))
+
+
+def _beat_in_days(table: Table) -> int | None:
+    """The days from each date to the next, if they keep a beat with one row to each class."""
+    if table.dates is None:
+        return None
+    days, rows_of_day = np.unique(table.dates, return_counts=True)
+    if days.size < _FEWEST_REGULAR_DAYS or np.ptp(rows_of_day) > 0:
+        return None
+    steps = np.diff(days).astype(int)
+    beat = int(steps.min())
+    if beat > _LONGEST_BEAT or (steps % beat).any() or steps.max() > _LONGEST_PAUSE * beat:
+        return None
+    if np.mean(steps == beat) < _ON_THE_BEAT:
+        return None
+    classes = rows_of_day[0]
+    has_classes = any(len(set(table.column(i))) == classes for i in table.unused)
+    return beat if classes == 1 or has_classes else None
 
 
 def _has_many_copies(table: Table) -> bool:

@@ -1,4 +1,8 @@
-"""Put all the open questions in one message, with only such answers as were tried and work."""
+"""Put the open questions in one message, with what each answer gives when it is tried.
+
+People paste without reading. So the message ends in a line of settings only if the file speaks
+for every answer in it, and a likely answer that fails is never replaced by another.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,8 +12,6 @@ from ._table import Objection, Question, Settings
 
 End = Question | str  # what stopped a reading, or the summary of its claims
 Attempt = Callable[[Settings], End]
-_OFFER = "Only if each first answer is true of your file, paste this line"
-_NO_OFFER = "The line below is NO REMEDY. Unless the alarm is false, it gives a wrong result"
 _SELECTIONS = {"column", "date_column", "sheet", "claim_id"}  # if one fails, the user is told why
 
 
@@ -32,63 +34,140 @@ class _Route(NamedTuple):
     def answers(self) -> list[Settings]:
         return [step.answer for step in self.steps]
 
-    @property
-    def failure(self) -> str:
-        texts = [str(step.question) for step in self.steps] + [str(self.end)]
-        return " ".join(dict.fromkeys(texts))
+
+class _Trials:
+    """The readings of one file under the caller's settings and further answers."""
+
+    def __init__(self, attempt: Attempt, given: Settings) -> None:
+        self._attempt = attempt
+        self._given = given
+        self._ends: dict[str, End] = {}
+
+    def settle(self, earlier: list[Settings]) -> _Route:
+        """Give each further question its likely answer, or else its first one that works."""
+        asked = self._end(earlier)
+        if isinstance(asked, str):
+            return _Route([], asked)
+        dead_ends = []
+        for answer in asked.answers[:1] if asked.likely else asked.answers:
+            if not _is_new(answer, earlier):
+                continue
+            route = self.follow(earlier, _Step(asked, answer))
+            if route.works:
+                return route
+            dead_ends.append(route)
+        return dead_ends[0] if dead_ends else _Route([], asked)
+
+    def follow(self, earlier: list[Settings], step: _Step) -> _Route:
+        """The route that starts with this step."""
+        rest = self.settle([*earlier, step.answer])
+        return _Route([step, *rest.steps], rest.end)
+
+    def branches(self, earlier: list[Settings], question: Question) -> list[_Route]:
+        """A route for each answer to a question."""
+        answers = [answer for answer in question.answers if _is_new(answer, earlier)]
+        return [self.follow(earlier, _Step(question, answer)) for answer in answers]
+
+    def _end(self, answers: list[Settings]) -> End:
+        spelling = _spelled(answers)
+        if spelling not in self._ends:
+            self._ends[spelling] = self._attempt(_merged([self._given, *answers]))
+        return self._ends[spelling]
 
 
 def ask_once(attempt: Attempt, given: Settings) -> str:
     """Write the message. `attempt` reads the file, and gives its first question or its result."""
-    route = _settle(attempt, given, answers=[])
+    trials = _Trials(attempt, given)
+    route = trials.settle(earlier=[])
     if not route.works:  # the file itself must change
-        return route.failure
-    lines = [_question_and_answers(attempt, given, route, step) for step in route.steps]
-    if len(lines) > 1:
-        numbered = [f"{number}. {line}" for number, line in enumerate(lines, start=1)]
-        lines = [f"{len(lines)} questions are open.", *numbered]
-    options = f"dict({_spelled([given, *route.answers])})"
-    questions = [step.question for step in route.steps]
-    lines += [asked.below.replace("<options>", options) for asked in questions if asked.below]
-    objected = any(isinstance(asked, Objection) for asked in questions)
-    offer = _NO_OFFER if objected else _OFFER
-    return "\n".join([*lines, f"{offer} ({route.end}):", f"read_options = {options}"])
+        return _failure(route)
+    asked = []
+    paragraphs = []
+    for index, step in enumerate(route.steps):
+        branches = trials.branches(route.answers[:index], step.question)
+        later = route.answers[index + 1 :]
+        forks = not step.question.likely and _lead_apart(branches, route.steps[index + 1 :])
+        asked.append(step)
+        paragraphs.append(_paragraph(step.question, branches, shared=[] if forks else later))
+        if forks:
+            break
+    if len(paragraphs) > 1:
+        numbered = [f"{number}. {text}" for number, text in enumerate(paragraphs, start=1)]
+        paragraphs = [f"{len(paragraphs)} questions are open.", *numbered]
+    return "\n".join([*paragraphs, *_closing(given, asked, route)])
 
 
-def _question_and_answers(attempt: Attempt, given: Settings, route: _Route, step: _Step) -> str:
-    is_objection = isinstance(step.question, Objection)
-    lead = "Only if this alarm is false, answer" if is_objection else "Answer"
-    offers = [f"{step.question} {lead} {_spelled([step.answer])}"]
-    faults = []
-    settled = [other.answer for other in route.steps if other is not step]
-    for answer in step.question.answers:
-        if answer is step.answer:
+def _lead_apart(branches: list[_Route], later: list[_Step]) -> bool:
+    """Tell whether the later answers depend on this choice, so that each must bring its own."""
+    for branch in branches:
+        own = branch.steps[1:]
+        has_other_questions = any(step.answer not in [s.answer for s in later] for step in own)
+        if branch.works and (has_other_questions or _likely(own) != _likely(later)):
+            return True
+    return False
+
+
+def _likely(steps: list[_Step]) -> list[Settings]:
+    return [step.answer for step in steps if step.question.likely]
+
+
+def _paragraph(question: Question, branches: list[_Route], shared: list[Settings]) -> str:
+    """A question and its answers, less those that other paragraphs give."""
+    lines = []
+    for branch in branches:
+        answer = branch.answers[0]
+        if not branch.works:
+            if answer.keys() & _SELECTIONS:
+                lines.append(f"{_spelled([answer])} fails: {branch.end}")
+        elif isinstance(question, Objection):
+            lines.append(f"Only if this alarm is false: {_offer(branch, shared)}")
+        elif not question.likely:
+            lines.append(_offer(branch, shared))
+        elif branch is branches[0]:
+            lines.append(f"Likely: {_spelled([answer])}")
+        else:
+            lines.append(f"If not: {_offer(branch, shared)}")
+    return "\n   ".join([str(question), *lines])
+
+
+def _offer(branch: _Route, shared: list[Settings]) -> str:
+    """An answer, with the likely answers that it needs, and the claims that it gives."""
+    answers = branch.answers[:1]
+    for step in branch.steps[1:]:
+        if step.answer in shared:
             continue
-        branch = _settle(attempt, given, answers=[*settled, answer])
-        if branch.works:
-            offer = _spelled([answer, *branch.answers])
-            offers.append(offer if branch.end == route.end else f"{offer} ({branch.end})")
-        elif answer.keys() & _SELECTIONS:
-            selected = next(iter(answer.values()))
-            faults.append(f"(An answer with {selected!r} fails. {branch.failure})")
-    return " ".join(["; or ".join(offers) + ".", *dict.fromkeys(faults)])
+        if not step.question.likely:
+            return f"{_spelled(answers)} ({branch.end}; another question follows)"
+        answers.append(step.answer)
+    return f"{_spelled(answers)} ({branch.end})"
 
 
-def _settle(attempt: Attempt, given: Settings, answers: list[Settings]) -> _Route:
-    """Give each further question its first answer that ends in a result, if it has one."""
-    asked = attempt(_merged([given, *answers]))
-    if isinstance(asked, str):
-        return _Route([], asked)
-    dead_ends = []
-    for answer in asked.answers:
-        if not _is_new(answer, answers):
-            continue
-        rest = _settle(attempt, given, answers=[*answers, answer])
-        route = _Route([_Step(asked, answer), *rest.steps], rest.end)
-        if route.works:
-            return route
-        dead_ends.append(route)
-    return dead_ends[0] if dead_ends else _Route([], asked)
+def _closing(given: Settings, asked: list[_Step], route: _Route) -> list[str]:
+    """The line to paste if every answer is likely, or else where to put the user's own."""
+    settled = _spelled([given, *_likely(asked)])
+    unsettled = [step.question for step in asked if not step.question.likely]
+    if not unsettled:
+        offer = f"If that is true of your file, paste this line ({route.end}):"
+        return [offer, f"read_options = dict({settled})"]
+    blank = "<your choice>" if len(unsettled) == 1 else "<your choices>"
+    form = f"dict({settled}, {blank})" if settled else f"dict({blank})"
+    if not any(isinstance(question, Objection) for question in unsettled):
+        return [f"The file does not settle this. Choose, and set read_options to {form}."]
+    lines = [f"No setting mends such rows. To overrule a false alarm, set read_options to {form}."]
+    if len(unsettled) == 1 and unsettled[0].below:
+        options = f"dict({_spelled([given, *route.answers])})"
+        lines.append(unsettled[0].below.replace("<options>", options))
+    return lines
+
+
+def _failure(route: _Route) -> str:
+    """The questions, and why the reading stops even so."""
+    questions = list(dict.fromkeys(str(step.question) for step in route.steps))
+    if str(route.end) in questions:
+        return "\n".join(questions)
+    if not questions:
+        return str(route.end)
+    return "\n".join([*questions, f"With {_spelled(route.answers)} it still fails: {route.end}"])
 
 
 def _is_new(answer: Settings, answers: list[Settings]) -> bool:

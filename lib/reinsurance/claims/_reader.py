@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from .._arguments import warn
 from . import (
     _amounts,
+    _calendar,
     _columns,
     _date_column,
     _dates,
@@ -25,6 +26,7 @@ from ._source import Source
 from ._table import Question, Settings, Table
 
 Column = str | int
+_LEAST_SUM_IN_WHOLE_UNITS = 100_000
 
 
 def read_claims(
@@ -47,13 +49,14 @@ def read_claims(
     """Read claim amounts, and their dates if any, from a text or xlsx file or a DataFrame.
 
     The file's form is worked out; what a row means is never guessed. All open questions
-    come in one message, with a line of settings that answers them: a UserWarning if the
-    file can be read as it is, or else a ValueError. So does a bad cell, with its line.
+    come in one message: a UserWarning if the file can be read as it is, or else a ValueError.
+    It ends in a line of settings if the file speaks for them, and otherwise lists the choices.
+    A bad cell raises a ValueError with its line.
 
     Parameters
     ----------
     path
-        The file, of at most 100 MB, or a pandas or polars DataFrame.
+        A path or an open file, of at most 100 MB, or a pandas or polars DataFrame or Series.
     column, date_column
         A header in any case, or a position counted from 0. False ignores dates.
     decimal
@@ -72,10 +75,12 @@ def read_claims(
     repeated
         Whether each row of a claim repeats its whole size (True) or is a payment (False).
     skip
-        Any of ``"missing"`` and ``"negative"``: the amounts to leave out, with a note.
+        Any of ``"missing"``, ``"negative"`` and ``"undated"``: the amounts to leave out,
+        with a note.
     latest
         The column, such as a valuation date, by which each claim's last row is
         taken in place of the sum. True takes its last row in the file.
+        With ``repeated=False``, rows that tie for the last are added.
     ignore
         Columns that you have looked at, and that do not change what a row means.
     """
@@ -129,8 +134,18 @@ def _attempt(source: Source, given: Settings) -> _Reading:
 
 
 def _summary(claims: Claims) -> str:
-    period = "no dates, so set years too" if claims.dates is None else _dates.span(claims.dates)
-    return f"{claims.amounts.size:,} claims, sum {claims.amounts.sum():,.13g}, {period}"
+    size = f"{claims.amounts.size:,} claims, sum {_rounded_sum(claims)}"
+    if claims.dates is None:
+        return f"{size}, no dates, so set years too"
+    first = claims.dates.min()
+    last = claims.dates.max()
+    are_years = (claims.dates == claims.dates.astype("datetime64[Y]")).all()
+    return f"{size}, {_dates.span(claims.dates)}" if are_years else f"{size}, {first} to {last}"
+
+
+def _rounded_sum(claims: Claims) -> str:
+    total = claims.amounts.sum()
+    return f"{total:,.0f}" if total >= _LEAST_SUM_IN_WHOLE_UNITS else f"{total:,.6g}"
 
 
 def _read(table: Table, given: Settings) -> Claims:
@@ -138,6 +153,7 @@ def _read(table: Table, given: Settings) -> Claims:
         _header.split_header(table, wanted=[given.get("column"), given.get("date_column")])
         _text.mend_spaces(table)
     _layout.check_widths(table)
+    given = _columns.settle_frame_positions(table, given)
     rows = len(table.rows)
     _read_form(table, given)
     used = _read_meaning(table, given)
@@ -169,11 +185,14 @@ def _read_meaning(table: Table, given: Settings) -> int:
     rows_of_claim = _payments.settle_ids(table, given)
     is_negative = table.amounts < 0
     _amounts.skip_rows(table, given, is_negative, "negative")
-    if "date_column" not in given:
+    if "date_column" in given:
+        _calendar.add_months_and_days(table)
+    else:
         _date_column.find_periods(table)
-    _dates.check_dates(table)
+    is_dated = _date_column.settle_missing_dates(table, given)
+    _date_column.note_spelling(table)
     if "date_column" not in given:
         _date_column.doubt_dates(table)
     if "claim_id" not in given:
         _meaning.doubt_rows(table)
-    return int(rows_of_claim[~is_negative].sum())
+    return int(rows_of_claim[~is_negative][is_dated].sum())

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from ._table import Settings
 
 LISTS = ("skip", "ignore")  # the settings that may name several things
+_SKIPS = ("missing", "negative", "undated")
 _FLAG = (True, False)
 _ALLOWED = {"decimal": (".", ","), "dayfirst": _FLAG, "totals": _FLAG, "repeated": _FLAG}
 
@@ -17,8 +18,8 @@ def check_settings(**arguments: object) -> Settings:
     for name, allowed in _ALLOWED.items():
         if name in given and given[name] not in allowed:
             raise ValueError(f"{name} must be one of {allowed}, not {given[name]!r}.")
-    if not set(given.get("skip", ())) <= {"missing", "negative"}:
-        raise ValueError(f"skip must hold 'missing', 'negative' or both, not {given['skip']!r}.")
+    if not set(given.get("skip", ())) <= set(_SKIPS):
+        raise ValueError(f"skip must hold any of {_SKIPS}, not {given['skip']!r}.")
     delimiter = given.get("delimiter", ",")
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise ValueError(f"delimiter must be one character, such as ';', not {delimiter!r}.")
@@ -38,7 +39,8 @@ def _as_tuple(value: object) -> tuple[object, ...]:
 
 
 def _check_joining(given: Settings) -> None:
-    ways = given.keys() & {"repeated", "latest"}
     lacks_id = given.get("claim_id", False) is False
-    if len(ways) > 1 or (ways and lacks_id):
-        raise ValueError("repeated= or latest= needs claim_id=, and only one of them can hold.")
+    if lacks_id and given.keys() & {"repeated", "latest"}:
+        raise ValueError("repeated= or latest= needs claim_id=.")
+    if given.get("repeated") and "latest" in given:
+        raise ValueError("repeated=True and latest= each take one row: only one of them can hold.")

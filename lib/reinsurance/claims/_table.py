@@ -15,21 +15,29 @@ from ._words import same_name, says
 
 MAX_CELLS = 25_000_000
 SAMPLE_ROWS = 200  # enough to tell what a column holds
+MOST_CHOICES = 4  # columns offered in one question
 _LISTED = 5  # line numbers in one message
 _LONGEST_QUOTE = 80
 _LARGEST_EXACT_INTEGER = 2**53  # of a float
 
 Cell = str | float | date
 Row = tuple[Cell, ...]
+Codes = NDArray[np.intp]  # a number for each row, which rows of one group share
 Settings = dict[str, Any]  # arguments of read_claims, without those that are None
 
 
 class Question(ValueError):
-    """What the file leaves open, and the settings that may answer it, the likeliest first."""
+    """What the file leaves open, and the settings that may answer it.
 
-    def __init__(self, text: str, *answers: Settings, below: str = "") -> None:
+    `likely` says that the file speaks for the first answer. Otherwise the user must choose.
+    """
+
+    def __init__(
+        self, text: str, *answers: Settings, likely: bool = False, below: str = ""
+    ) -> None:
         super().__init__(text)
         self.answers = answers
+        self.likely = likely
         self.below = below
 
 
@@ -69,7 +77,7 @@ class Table:
         cells = set(self.column(position, rows))
         return all(re.fullmatch(rf"\s*(?:{form})(?:\.0)?\s*", str(cell)) for cell in cells)
 
-    def codes(self, *positions: int) -> NDArray[np.intp]:
+    def codes(self, *positions: int) -> Codes:
         """Number the different values of these columns in file order. 1001 and "1001" are one."""
         columns = [map(_spelling, self.column(position)) for position in positions]
         numbers: dict[tuple[str, ...], int] = {}
@@ -132,6 +140,11 @@ class Table:
     def pass_over(self, index: int, role: str) -> None:
         """Tell the caller that a row was not read as a claim."""
         self.notes.append(f"Passed over line {self.lines[index]}, {role}: {show(self.rows[index])}")
+
+
+def first_rows(codes: Codes) -> Codes:
+    """Return the first row of each group."""
+    return np.unique(codes, return_index=True)[1]
 
 
 def _spelling(cell: Cell) -> str:

@@ -6,8 +6,8 @@ from math import isclose
 import numpy as np
 
 from . import _words as words
-from ._cells import kinds
-from ._table import Question, Table, filled, show
+from ._cells import NUMBER, kind, kinds
+from ._table import Question, Table, filled, is_blank, show
 
 # Matched against raw cells, where folding each of a million would be slow.
 _LABEL = re.compile(
@@ -38,6 +38,10 @@ class _Sums:
         amount = self._amounts[index]
         return any(total > 0 and isclose(amount, total, rel_tol=_ROUNDING) for total in sums)
 
+    def rows_in_section(self, index: int) -> int:
+        """Count the rows between the last that was passed over and this one."""
+        return index - self._section_start
+
     def end_section(self, index: int) -> None:
         """Leave a row out of the sums, and start a section below it."""
         self._earlier_sections += self._section(index)
@@ -54,7 +58,10 @@ def drop_totals(table: Table, totals: bool | None) -> None:
     headers = _repeated_headers(table)
     is_claim = np.arange(len(table.rows)) <= last
     sums = _Sums(table)
-    for index in sorted(i for i in {*labels, *headers, last} if i <= last):
+    headings = {index - 1 for index in headers if index > 0 and _is_lone_text(table, index - 1)}
+    bare = _bare_rows(table, last, ends_in_label=last in labels)
+    suspects = {*labels, *headers, *headings, *bare, last}
+    for index in sorted(i for i in suspects if i <= last):
         adds_up = sums.match(index)
         role: str | None
         if index in headers:
@@ -62,9 +69,14 @@ def drop_totals(table: Table, totals: bool | None) -> None:
         elif index == last and totals is not None:
             role = _TOTAL if totals else None
         elif index in labels:
-            role = _role_of_labelled(table, index, labels[index], adds_up)
-        elif adds_up and is_claim[:index].sum() > 1:
-            role = _role_of_unlabelled(table, index)
+            role = _role_of_labelled(table, index, labels[index], adds_up, is_last=index == last)
+        elif index in headings:
+            starts_section = sums.rows_in_section(index) == 0 or table.follows_gap(index)
+            role = "a heading" if starts_section else None
+        elif adds_up and index == last and is_claim[:index].sum() > 1:
+            role = _role_of_last(table, index)
+        elif adds_up and index < last:
+            role = _role_of_bare(table, index, rows_above=sums.rows_in_section(index))
         else:
             role = None
         if role:
@@ -79,6 +91,27 @@ def drop_totals(table: Table, totals: bool | None) -> None:
 def _repeated_headers(table: Table) -> set[int]:
     unread = np.flatnonzero(np.isnan(table.amounts)).tolist()
     return {i for i in unread if [str(cell).strip() for cell in table.rows[i]] == table.header}
+
+
+def _is_lone_text(table: Table, index: int) -> bool:
+    row = table.rows[index]
+    return len(filled(row)) == 1 and np.isnan(table.amounts[index]) and not any(kinds(row))
+
+
+def _bare_rows(table: Table, last: int, ends_in_label: bool) -> list[int]:
+    """The rows that lack the date, or in an undated table the first cell, that most rows have."""
+    if table.dates is not None:
+        is_bare = np.isnat(table.dates)
+    else:
+        first_row = table.rows[0]
+        keys = [
+            i for i, cell in enumerate(first_row) if i != table.amount_at and not is_blank(cell)
+        ]
+        # Blank names are common, but a table with subtotals also ends in one.
+        if not keys or not (ends_in_label or _is_sparse(table, last)):
+            return []
+        is_bare = np.array([cell == "" for cell in table.column(keys[0])])
+    return np.flatnonzero(is_bare).tolist() if is_bare.mean() <= 1 / 2 else []
 
 
 def _summary_labels(table: Table) -> dict[int, str]:
@@ -117,7 +150,7 @@ def _drop_footnotes(table: Table, labels: dict[int, str]) -> int:
     return last
 
 
-def _role_of_unlabelled(table: Table, index: int) -> str | None:
+def _role_of_last(table: Table, index: int) -> str | None:
     """Judge a last row that equals the sum above it."""
     if _has_date(table, index):
         return None
@@ -125,11 +158,25 @@ def _role_of_unlabelled(table: Table, index: int) -> str | None:
     if table.dates is not None or only_amount:
         return _TOTAL
     if index > 2:  # 1, 2, 3 is too common to doubt
-        raise _total_or_claim(table, index)
+        raise _total_or_claim(table, index, is_last=True, adds_up=True)
     return None
 
 
-def _role_of_labelled(table: Table, index: int, label: str, adds_up: bool) -> str | None:
+def _role_of_bare(table: Table, index: int, rows_above: int) -> str | None:
+    """Judge a row among the claims that lacks their date or id, and equals the sum above it."""
+    holds_only_numbers = all(kind(cell) == NUMBER for cell in filled(table.rows[index]))
+    if table.dates is None:
+        is_total = holds_only_numbers and rows_above != 1
+    else:
+        # Two claims in a row may be equal, but then both have more than their amount.
+        lacks_more_than_date = len(filled(table.rows[index])) < len(filled(table.rows[0])) - 1
+        is_total = rows_above != 1 or (holds_only_numbers and lacks_more_than_date)
+    return _TOTAL if is_total else None
+
+
+def _role_of_labelled(
+    table: Table, index: int, label: str, adds_up: bool, is_last: bool
+) -> str | None:
     """Judge a row with a word such as "Total", which may also name an insured."""
     is_plain = _is_summary(label)
     is_sparse = _is_sparse(table, index)
@@ -145,7 +192,7 @@ def _role_of_labelled(table: Table, index: int, label: str, adds_up: bool) -> st
     if surely:
         return _TOTAL
     if perhaps:
-        raise _total_or_claim(table, index)
+        raise _total_or_claim(table, index, is_last=is_last, adds_up=adds_up)
     return None
 
 
@@ -163,7 +210,8 @@ def _replaces_value(table: Table, index: int, label: str) -> bool:
     return any(kinds(table.rows[0][position : position + 1]))
 
 
-def _total_or_claim(table: Table, index: int) -> Question:
+def _total_or_claim(table: Table, index: int, is_last: bool, adds_up: bool) -> Question:
     doubt = f"line {table.lines[index]} may be a total or a claim: {show(table.rows[index])}."
-    advice = "Unless it is the last row, delete or relabel it."
-    return Question(f"{doubt} {advice}", {"totals": True}, {"totals": False})
+    if not is_last:
+        return Question(f"{doubt} Delete or relabel it.")
+    return Question(doubt, {"totals": True}, {"totals": False}, likely=adds_up)

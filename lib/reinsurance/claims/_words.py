@@ -73,10 +73,8 @@ def is_just(label: object, *kinds: str) -> bool:
 
 def only_has(label: object, *kinds: str) -> bool:
     """Tell whether a label is made up of these kinds of word, units and currencies alone."""
-    text = fold(label)
-    for kind in (*kinds, "unit"):
-        text = KINDS[kind].sub(" ", text)
-    return all(currency(word) or word in ("000", "1000") for word in text.split())
+    rest = other_words(label, *kinds, "unit")
+    return all(currency(word) or word in ("000", "1000") for word in rest)
 
 
 def names(label: str, kind: str, *beside: str) -> bool:
@@ -92,6 +90,14 @@ def names_amount(label: str, kind: str = "amount") -> bool:
 def is_plain_amount(label: str) -> bool:
     """Tell whether a header speaks of an amount, and of nothing else."""
     return names_amount(label) and only_has(label, "amount", "claim")
+
+
+def other_words(label: object, *kinds: str) -> list[str]:
+    """Return the words of a label that are of none of these kinds."""
+    text = fold(label)
+    for kind in kinds:
+        text = KINDS[kind].sub(" ", text)
+    return text.split()
 
 
 def dates_loss(label: str) -> int:
