@@ -103,8 +103,9 @@ def increments(r, h):
     """Payments by valuation date, which look like valuations but must be added."""
     days, amounts = losses(r)
     shares = r.choice([(0.6, 0.3, 0.1), (0.5, 0.5), (0.2, 0.5, 0.3), (0.1, 0.3, 0.6)])
+    paid = h.paid.removeprefix("TOTAL ")  # a total paid as of some date is no increment
     rows = [
-        {h.id: f"K{k}", h.day: day, h.valued: date(year, 12, 31), h.paid: round(size * share, 2)}
+        {h.id: f"K{k}", h.day: day, h.valued: date(year, 12, 31), paid: round(size * share, 2)}
         for k, (day, size) in enumerate(zip(days, amounts, strict=True))
         for year, share in enumerate(shares, 2020)
     ]

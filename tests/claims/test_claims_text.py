@@ -56,6 +56,7 @@ def test_import_loads_no_parser():
         CLEAN.replace("\n", "\r"),
         CLEAN.replace("\n", ",\r\n,,\r\n"),
         CLEAN + ",1001254.75\n",
+        CLEAN.replace("1980-03", "DATE,Loss\n1980-03"),
         CLEAN + "Total,1001254.75\nAverage,250313.69\n\nSource: the insurer\n",
         CLEAN.replace("1980-03", "Subtotal,1254.75\ndate,loss\n1980-03") + "Total,1001254.75",
         "note,date,loss\n" + "".join(f"a;1;b,{line}\n" for line in BODY.split()),

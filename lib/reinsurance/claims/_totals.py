@@ -7,7 +7,7 @@ import numpy as np
 
 from . import _words as words
 from ._cells import NUMBER, kind, kinds
-from ._table import Question, Table, filled, is_blank, show
+from ._table import Question, Row, Table, filled, is_blank, show
 
 # Matched against raw cells, where folding each of a million would be slow.
 _LABEL = re.compile(
@@ -90,7 +90,19 @@ def drop_totals(table: Table, totals: bool | None) -> None:
 
 def _repeated_headers(table: Table) -> set[int]:
     unread = np.flatnonzero(np.isnan(table.amounts)).tolist()
-    return {i for i in unread if [str(cell).strip() for cell in table.rows[i]] == table.header}
+    return {index for index in unread if _repeats_header(table, table.rows[index])}
+
+
+def _repeats_header(table: Table, row: Row) -> bool:
+    """Exactly, or in the amount's name and most others, whatever their case."""
+    texts = [str(cell).strip() for cell in row]
+    if texts == table.header:
+        return True
+    if table.amount_at >= len(texts) or not texts[table.amount_at]:
+        return False
+    if not words.same_name(texts[table.amount_at], table.name(table.amount_at)):
+        return False
+    return sum(map(words.same_name, texts, table.header)) > len(table.header) / 2
 
 
 def _is_lone_text(table: Table, index: int) -> bool:
