@@ -1,6 +1,7 @@
 """Claims cannot be changed once they are made."""
 
 import pickle
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -32,3 +33,9 @@ def test_claims_are_read_only_after_a_pickle_too_and_print_briefly():
             with pytest.raises(ValueError, match="read-only"):
                 array.sort()
         assert len(repr(claims)) < 400
+
+
+def test_amounts_that_were_filtered_without_their_dates_warn():
+    claims = Claims([1, 2], [date(2020, 1, 1), date(2021, 1, 1)])
+    with pytest.warns(UserWarning, match="dates has 2 entries and amounts 1"):
+        replace(claims, amounts=claims.amounts[1:])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import warn
 from .._values import Value
 
 
@@ -37,6 +38,11 @@ class Claims(Value):
         object.__setattr__(self, "amounts", np.asarray(self.amounts, dtype=float))
         if self.dates is not None:
             object.__setattr__(self, "dates", _as_dates(self.dates))
+            if self.dates.size != self.amounts.size:
+                warn(
+                    f"dates has {self.dates.size:,} entries and amounts {self.amounts.size:,}. "
+                    "There must be one date for each amount: filter both alike."
+                )
         for name in ("notes", "warnings", "source"):
             texts = getattr(self, name)
             object.__setattr__(self, name, (texts,) if isinstance(texts, str) else tuple(texts))
