@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,18 +15,25 @@ from .._arguments import Array
 from ..streams import draw, stream
 from .estimate import Estimate
 
+_LOWEST_LOGIT = -14  # smaller claims add nothing
+_LOGIT_RANGE = 50  # up to a tail probability of 2e-16
+_RESCALINGS = 3
+_FADED = 14  # a path stops once what it can still add is below exp(-14)
+_STEP = 0.02  # of the shortest time scale of the diffusion
+
 
 def discretise(claims: Any, points: int = 400) -> tuple[Array, Array]:
     """Claim sizes and probabilities, by the midpoint rule in the logit of the quantile level."""
-    logit = -14 + 50 * (np.arange(points) + 0.5) / points
+    logit = _LOWEST_LOGIT + _LOGIT_RANGE * (np.arange(points) + 0.5) / points
     weights = 1 / np.cosh(logit / 2) ** 2
     return claims.isf(1 / (1 + np.exp(logit))), weights / weights.sum()
 
 
 def _price(model: Any, ceded: Array) -> Array:
     """What each ceded amount adds to the premium (2.9)."""
-    p = model.premium
-    return (1 + p.mean_loading) * ceded * exprel(p.exponent * ceded) + p.variance_loading * ceded**2
+    premium = model.premium
+    charge = (1 + premium.mean_loading) * ceded * exprel(premium.exponent * ceded)
+    return charge + premium.variance_loading * ceded**2
 
 
 def minimise_directly(
@@ -35,6 +43,7 @@ def minimise_directly(
 
     L-BFGS-B treats every retention as an unknown of its own, between 0 and the claim.
     """
+    steepness = max(aversion, model.premium.exponent)
 
     def terms(kept: Array) -> Array:
         x = aversion * kept
@@ -42,20 +51,19 @@ def minimise_directly(
         return np.stack([aversion * _price(model, sizes - kept), exposure])
 
     def objective(scaled: Array) -> tuple[float, Array]:
-        kept, h = scaled / scale, 1e-6 / max(aversion, model.premium.exponent)
+        kept = scaled / scale
+        h = 1e-6 / steepness
         price, exposure = terms(kept) @ weights
-        slopes = (terms(kept + h) - terms(kept - h)) / (2 * h) * weights / scale
-        return (
-            price + exposure + model.ambiguity * exposure**2 / 2,
-            slopes[0] + (1 + model.ambiguity * exposure) * slopes[1],
-        )
+        by_price, by_exposure = (terms(kept + h) - terms(kept - h)) / (2 * h) * weights / scale
+        bracket = price + exposure + model.ambiguity * exposure**2 / 2
+        return bracket, by_price + (1 + model.ambiguity * exposure) * by_exposure
 
     kept = sizes / 2
-    for _ in range(3):  # rescaling by the curvature lets rare, large claims converge too
-        h = 1e-2 / max(aversion, model.premium.exponent)
+    for _ in range(_RESCALINGS):  # rescaling by the curvature lets rare, large claims converge too
+        h = 1e-2 / steepness
         curvature = (terms(kept + h) - 2 * terms(kept) + terms(kept - h)).sum(axis=0) / h**2
         scale = np.sqrt(weights * curvature)
-        bounds = np.column_stack([0 * sizes, sizes * scale])
+        bounds = np.column_stack([np.zeros(sizes.size), sizes * scale])
         options = {"ftol": 1e-15, "gtol": 1e-12, "maxiter": 60}
         result = minimize(objective, kept * scale, jac=True, bounds=bounds, options=options)
         kept = result.x / scale
@@ -67,7 +75,8 @@ def direct_decay_rate(model: Any, sizes: Array, weights: Array, discount: float 
 
     def gap(log_rate: float) -> float:
         rate = np.exp(log_rate)
-        outgo = model.intensity * minimise_directly(model, sizes, weights, rate)[1]
+        _, bracket = minimise_directly(model, sizes, weights, aversion=rate)
+        outgo = model.intensity * bracket
         return (outgo - discount) / rate - model.premium_rate
 
     unit = -np.log(weights @ sizes)
@@ -79,7 +88,8 @@ def _surplus_terms(
 ) -> tuple[float, float, float, float]:
     """Net income, mean and variance of retained claims, and the penalty, per unit of time."""
     sizes, weights = discretise(claims)
-    kept, arrivals = retention(sizes), model.intensity * (1 + distortion)
+    kept = retention(sizes)
+    arrivals = model.intensity * (1 + distortion)
     income = model.premium_rate - model.intensity * (weights @ _price(model, sizes - kept))
     penalty = model.intensity * distortion**2 / (2 * model.ambiguity) if distortion else 0.0
     return income, arrivals * (weights @ kept), arrivals * (weights @ kept**2), penalty
@@ -99,9 +109,13 @@ def simulate_ruin(
     income, mean, variance, penalty = _surplus_terms(
         model, claims, solution.retention, solution.distortion
     )
-    rng, drift, rate = stream(seed), income - mean, discount + penalty
-    dt = 0.02 / max(rate, drift**2 / variance)
-    x, t, payoffs = np.full(paths, float(surplus)), 0.0, np.zeros(paths)
+    rng = stream(seed)
+    drift = income - mean
+    rate = discount + penalty
+    dt = _STEP / max(rate, drift**2 / variance)
+    t = 0.0
+    x = np.full(paths, float(surplus))
+    payoffs = np.zeros(paths)
     running = np.arange(paths)
     while running.size:
         moved = x + rng.normal(drift * dt, (variance * dt) ** 0.5, x.size)
@@ -109,9 +123,10 @@ def simulate_ruin(
         ruined = rng.random(x.size) < np.exp(-2 * x * np.maximum(moved, 0) / (variance * dt))
         payoffs[running[ruined]] = np.exp(-rate * (t + dt / 2))
         t += dt
-        # Stop a path once what it can still add is below exp(-14).
-        goes_on = ~ruined & (2 * max(drift, 0) * moved / variance + rate * t < 14)
-        x, running = moved[goes_on], running[goes_on]
+        faded = 2 * max(drift, 0) * moved / variance + rate * t
+        goes_on = ~ruined & (faded < _FADED)
+        x = moved[goes_on]
+        running = running[goes_on]
     return Estimate.from_sample(payoffs)
 
 
@@ -126,14 +141,13 @@ def simulate_utility(
     seed: int = 0,
 ) -> Estimate:
     """Penalised terminal utility along paths of (2.12) or (2.13) under the worst-case intensity."""
-    rng, dt = stream(seed), solution.horizon / steps
+    rng = stream(seed)
+    dt = solution.horizon / steps
     half_step_growth = np.exp(solution.interest * dt / 2)
-    x, total_penalty = np.full(paths, float(wealth)), 0.0
+    x = np.full(paths, float(wealth))
+    total_penalty = 0.0
     for t in (np.arange(steps) + 0.5) * dt:
-
-        def retention(z: Array, t: float = t) -> Array:
-            return solution.retention(z, t)
-
+        retention = partial(solution.retention, t=t)
         distortion = solution.distortion(t)
         income, mean, variance, penalty = _surplus_terms(model, claims, retention, distortion)
         if solution.dynamics == "jump":
