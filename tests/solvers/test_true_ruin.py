@@ -28,6 +28,8 @@ CASES = {  # claims, premium, income, intensity, ambiguity
     "danish": (FIRES, Premium(0.3, 0.002), 1.15 * 197 * FIRES.mean(), 197),
     # One of the short grids on the way ends in a gap between two large claims, and has no solution.
     "gap": (FIRES, Premium(2, exponent=0.00202), 2.25 * FIRES.mean(), 1, 0.1),
+    # At a low surplus the best treaty has a limit, and is the cheapest at no weight.
+    "fat": (stats.expon(), Premium(0.3), 1.28, 1, 0.5),
 }
 
 
@@ -274,6 +276,20 @@ def test_between_two_nodes_no_claim_of_a_sample_tips_into_ruin(name, form):
         for x in (grid, (grid[1:] + grid[:-1]) / 2)
     ]
     assert np.all(ruinous[1] <= np.maximum(ruinous[0][1:], ruinous[0][:-1]))
+
+
+@pytest.mark.slow
+def test_with_ambiguity_and_a_fat_margin_a_limited_cover_beats_all_or_nothing():
+    best, unlimited = solved("fat", "any"), solved("fat", "excess of loss")
+    simulated = simulate("fat", best, start=0.0, paths=100_000)
+    assert simulated.covers(best.value(0))
+    assert simulated.value + simulated.margin < unlimited.value(0)
+
+    z = quantiles("fat")[0]
+    for x in (0.02, 0.1):
+        bracket = drift("fat", best, x)
+        layers = [np.maximum(np.minimum(z, x), z - limit) for limit in np.linspace(0, 6, 61)]
+        assert min(map(bracket, layers)) == pytest.approx(0, abs=3e-3)
 
 
 def test_a_search_that_cannot_settle_raises(monkeypatch):

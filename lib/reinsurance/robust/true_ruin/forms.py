@@ -15,6 +15,7 @@ from ..._arguments import Array
 from ..inputs import Inputs
 
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 _TABLE_POINTS = 20_000  # of the claims' tail, so that interpolation errs far less than a grid
 _PRICE_STEPS_A_CELL = 4  # a price is summed over finer steps than the grid's
@@ -25,6 +26,8 @@ _NO_LIMIT = 1e300  # past every claim that matters
 _MOST_WEIGHTS = 30  # tried at one surplus
 _WEIGHT_RANGE = 1e6  # the best weight is at least the first guess over this
 _WEIGHT_TOLERANCE = 0.003  # relative; the rate errs by about its square
+_WEIGHT_JUMP = 0.05  # relative; a smaller jump past the best weight costs the rate little
+_WEIGHTS_BELOW_A_JUMP = 3  # enough to find the right kind of cover, which Newton's steps then tune
 _NUDGE = 1e-15  # in mean claims: just enough to break a tie that rounding would decide
 
 
@@ -162,42 +165,121 @@ class AnyTreaty(Form):
         self.levels = np.append(levels[:-1], _NO_LIMIT)
 
     def best(self, harm: Array, weight: Array) -> Policy:
-        """The path with the least rate has the least P + w U, at a weight w that it implies itself.
+        """The path with the least rate at each surplus, from a guess of the weight (1 + φ) / rate.
 
-        `weight` is a guess of w = (1 + φ) / rate, which is mended within a bracket.
+        A path that has the least P + w U, at the weight w that it implies itself, is the best. With
+        ambiguity there may be none: as w rises, the cheapest path can jump from no cover, which
+        implies a higher weight, to full cover, which implies a lower one. The best path then lies
+        between the two, and is sought among the covers with a limit and the excesses of loss.
         """
+        paths, last_weight, jumps = self._settle_weights(harm, weight)
+        if not self.model.ambiguity:
+            return paths
+        rate = self.rate(paths.price, paths.strain(harm))
+        for n in np.flatnonzero(jumps & (rate > 0) & np.isfinite(rate)).tolist():
+            # A better path implies a weight above 1 / rate. The guess is that of the last reply.
+            ladder = np.geomspace(1 / rate[n], last_weight[n], _WEIGHTS_BELOW_A_JUMP)
+            limited = self._best_limit(harm[n], n, weights=np.append(ladder, weight[n]))
+            unlimited = self._best_excess_of_loss(harm[n], n)
+            for rival in (limited, unlimited):
+                self._keep_better(paths, np.array([n]), rival, harm)
+        return paths
+
+    def _keep_better(self, paths: Policy, rows: Indices, rivals: Policy, harm: Array) -> None:
+        """Overwrite the paths at `rows` with those of their rivals that have a lower rate."""
+        rate = self.rate(paths.price[rows], np.vecdot(harm[rows], paths.chances[rows]))
+        is_better = self.rate(rivals.price, rivals.strain(harm[rows])) < rate
+        for column, new in zip(paths, rivals, strict=True):
+            column[rows[is_better]] = new[is_better]
+
+    def _settle_weights(self, harm: Array, guess: Array) -> tuple[Policy, Array, Mask]:
+        """The best paths met within a bracket of weights, the last weights, and where they jump."""
         best = _blank_paths(harm)
-        least_rate = np.full(weight.size, np.inf)
-        rows = np.arange(weight.size)  # the surpluses whose weight is still open
-        low = weight / _WEIGHT_RANGE
-        high = np.full(weight.size, np.inf)
+        best.price[:] = np.inf
+        weight = guess.copy()
+        miss = np.zeros(guess.size)  # of the implied weight, relative
+        low = guess / _WEIGHT_RANGE
+        high = np.full(guess.size, np.inf)
+        rows = np.arange(guess.size)  # the surpluses whose weight is still open
         for _ in range(_MOST_WEIGHTS):
-            path = self._cheapest(harm[rows] * weight[:, None], rows)
-            strain = path.strain(harm[rows])
-            rate = self.rate(path.price, strain)
+            tried = weight[rows]
+            paths = self._cheapest(harm[rows] * tried[:, None], rows)
+            self._keep_better(best, rows, paths, harm)
+            strain = paths.strain(harm[rows])
+            implied = (1 + self.model.ambiguity * strain) / self.rate(paths.price, strain)
 
-            is_better = rate < least_rate[rows]
-            improved = rows[is_better]
-            least_rate[improved] = rate[is_better]
-            for column, new in zip(best, path, strict=True):
-                column[improved] = new[is_better]
-
-            implied = (1 + self.model.ambiguity * strain) / rate
-            is_too_low = implied > weight
-            low = np.where(is_too_low, weight, low)
-            high = np.where(is_too_low, high, weight)
-            gap = np.minimum(abs(implied - weight), high - low) / weight
+            is_too_low = implied > tried
+            low = np.where(is_too_low, tried, low)
+            high = np.where(is_too_low, high, tried)
+            # Against a value that is far too low, every weight in the bracket may buy too much.
+            is_unaffordable = np.isinf(best.price[rows])
+            low = np.where(is_unaffordable & (high < 10 * low), low / _WEIGHT_RANGE, low)
+            miss[rows] = abs(implied - tried) / tried
+            gap = np.minimum(miss[rows], (high - low) / tried)
             is_open = gap > _WEIGHT_TOLERANCE * strain / (1 + strain)
-            is_open |= np.isinf(least_rate[rows])
+            is_open |= is_unaffordable
             if not is_open.any():
                 break
 
             is_inside = (low < implied) & (implied < high)
-            weight = np.where(is_inside, implied, np.sqrt(low * high))[is_open]
             rows = rows[is_open]
+            weight[rows] = np.where(is_inside, implied, np.sqrt(low * high))[is_open]
             low = low[is_open]
             high = high[is_open]
-        return best
+        return best, weight, miss > _WEIGHT_JUMP
+
+    def _best_limit(self, harm: Array, n: int, weights: Array) -> Policy:
+        """The best path at surplus n, of the cheapest to each limit of cover at each weight.
+
+        This is dynamic programming from the first slice on, so that each limit keeps its own path.
+        """
+        chances = self._chances(n)
+        # A state is a weight and a level. Its number is its place in these tables, row by row.
+        states = np.arange(weights.size * self.levels.size).reshape(weights.size, -1)
+        price = np.zeros(states.shape)
+        strain = np.zeros(states.shape)
+        price += self.paid[0]
+        strain += harm[0] * chances[0]
+        origins = []  # of each state, at the slice before
+        for i in range(1, n + 1):
+            price -= self.paid[i]
+            cost = price + weights[:, None] * strain
+            is_cheapest = cost == np.minimum.accumulate(cost, axis=1)
+            origin = np.maximum.accumulate(np.where(is_cheapest, states, 0), axis=1)
+            price = price.take(origin) + self.paid[i]
+            strain = strain.take(origin) + harm[i] * chances[i]
+            origins.append(origin)
+
+        best = self.rate(price, strain).argmin()
+        trail = [best]
+        for origin in reversed(origins):
+            trail.append(origin.flat[trail[-1]])
+        levels = np.array(trail[::-1]) % self.levels.size
+        return self._path(levels, price=price.flat[best])
+
+    def _best_excess_of_loss(self, harm: Array, n: int) -> Policy:
+        """The best path at surplus n that cedes nothing up to some slice, and then everything."""
+        bare = harm[:n] * self.passing[:n, 0]
+        strain = np.append(0, np.cumsum(bare))
+        price = self.paid[: n + 1, -1]
+        retention = self.rate(price, strain).argmin()
+        levels = np.where(np.arange(n + 1) < retention, 0, self.levels.size - 1)
+        return self._path(levels, price=price[retention])
+
+    def _chances(self, n: int) -> Array:
+        """Of paying each slice at surplus n, from each level."""
+        return np.vstack([self.passing[:n], self.ruinous[n]])
+
+    def _path(self, levels: Indices, price: float) -> Policy:
+        """The treaty for one surplus, from the level at each of its slices."""
+        slices = np.arange(levels.size)
+        chances = self._chances(n=slices[-1])[slices, levels]
+        unused = (0, self.grid.size - levels.size)
+        return Policy(
+            terms=np.pad(self.levels[levels], unused)[None],
+            price=np.array([price]),
+            chances=np.pad(chances, unused)[None],
+        )
 
     def _cheapest(self, harm: Array, rows: Indices) -> Policy:
         """The paths with the least P + U, for all the surpluses in `rows` at once."""
@@ -215,7 +297,7 @@ class AnyTreaty(Form):
             paths.chances[live, i] = chance
         return paths
 
-    def _stops(self, harm: Array, rows: Indices) -> list[NDArray[np.bool_]]:
+    def _stops(self, harm: Array, rows: Indices) -> list[Mask]:
         """For each slice, the levels at which it is best to cede no more before keeping it.
 
         This is dynamic programming, from the last slice back to the first.

@@ -17,11 +17,17 @@ from ..._values import Value as _Frozen  # `Value` is taken by a released name, 
 from .forms import AnyTreaty, Family, Form, Policy
 
 _MOST_STEPS = 50
+_PATIENCE = 12  # steps without progress; the way from a poor guess can take 8
+_PROGRESS = 0.9  # the largest gap must fall below this share of its lowest so far
 _LONGEST_STEP = 0.5  # in the log of an unknown; the linear model is poor beyond it
 _SHORT_STEP = 0.05  # Newton's method leaves an error of about its square
 _DEPTH_TOLERANCE = 1e-3  # of the last step in -log V, both relative and absolute
 _LARGEST_LOG_RATIO = 100  # no good treaty risks such a fall, and its square is still a float
 _FAR_PART = 32  # the rate must have settled over the last 1 / 32 of the nodes
+
+
+class NotConverged(RuntimeError):
+    """The equation has not been solved; the message says what went wrong."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,19 +64,27 @@ def solve(form: Family | AnyTreaty, guess: ValueFunction) -> tuple[ValueFunction
     """The solution on the form's grid, and its treaties."""
     equation = _Equation(form)
     value = guess.on(form.grid)
-    for _ in range(_MOST_STEPS):
+    misses: list[float] = []  # the largest gap before each step
+    while len(misses) < _MOST_STEPS and not _has_stalled(misses):
         ratio = equation.ratios(value)
         policy = form.best(_harm(ratio), weight=(1 + value.distortion) / value.rate)
         previous = value
-        value = equation.newton_step(previous, ratio, policy)
+        value, miss = equation.newton_step(previous, ratio, policy)
         if _has_settled(previous, value):
             return value, policy
-    raise RuntimeError("the search for the treaty that follows the surplus did not converge")
+        misses.append(miss)
+    raise NotConverged("Newton's method did not settle")
 
 
 def _harm(ratio: Array) -> Array:
     """What each slice of a claim adds to V(x - g) / V(x)."""
     return np.tril(np.diff(ratio))
+
+
+def _has_stalled(misses: list[float]) -> bool:
+    if len(misses) <= _PATIENCE:
+        return False
+    return min(misses[-_PATIENCE:]) > _PROGRESS * min(misses[:-_PATIENCE])
 
 
 def _has_settled(previous: ValueFunction, value: ValueFunction) -> bool:
@@ -117,12 +131,14 @@ class _Equation:
         logs[nodes, nodes + 1] = value.depth(grid)
         return np.exp(np.minimum(logs, _LARGEST_LOG_RATIO))
 
-    def newton_step(self, value: ValueFunction, ratio: Array, policy: Policy) -> ValueFunction:
-        """A step towards the value of a policy, from a function with the given `ratios`."""
+    def newton_step(
+        self, value: ValueFunction, ratio: Array, policy: Policy
+    ) -> tuple[ValueFunction, float]:
+        """A step towards the value of a policy, and the largest gap that it set out to close."""
         strain = policy.strain(_harm(ratio))
         if not np.all((strain > 0) & (policy.price < self.form.income)):
-            raise RuntimeError(
-                "the search for the treaty that follows the surplus did not converge"
+            raise NotConverged(
+                "at some surplus it found no treaty that leaves both income and risk"
             )
         gaps = self._gaps(value, policy, strain)
         slopes = self._slopes(value, ratio, policy, strain)
@@ -130,12 +146,13 @@ class _Equation:
         turned, triangle = linalg.qr_multiply(slopes, -gaps)
         step = linalg.solve_triangular(triangle, turned)
         step = np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
-        return replace(
+        improved = replace(
             value,
             start=value.start * np.exp(step[-1]),
             rate=value.rate * np.exp(step[:-1]),
             distortion=self.form.model.ambiguity * strain,
         )
+        return improved, abs(gaps).max()
 
     def _gaps(self, value: ValueFunction, policy: Policy, strain: Array) -> Array:
         """By how much each equation fails, in logs."""
