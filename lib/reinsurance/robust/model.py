@@ -36,6 +36,7 @@ class Model(Inputs):
     Examples
     --------
     >>> from scipy import stats
+    >>> from reinsurance import Premium
     >>> model = Model(stats.expon(scale=2), Premium(exponent=0.4), 3.8, ambiguity=0.1)
     >>> best = model.minimize_ruin()
     >>> round(best.decay_rate, 6), round(best.distortion, 6), round(best.retention(5), 4)
@@ -80,6 +81,7 @@ class Model(Inputs):
         Examples
         --------
         >>> from scipy import stats
+        >>> from reinsurance import Premium
         >>> best = Model(stats.expon(), Premium(0.3), 2.4, 2).maximize_adjustment_coefficient()
         >>> round(best.decay_rate, 6), round(best.retention(10), 6)
         (0.315273, 0.832182)
@@ -104,6 +106,7 @@ class Model(Inputs):
         Examples
         --------
         >>> from scipy import stats
+        >>> from reinsurance import Premium
         >>> best = Model(stats.expon(), Premium(0.7), 1.5).minimize_true_ruin("excess of loss")
         >>> best.value([0, 1]).round(3), best.retention(9, surplus=[0.2, 0.5, 5]).round(2)
         (array([0.478, 0.213]), array([9.  , 0.5 , 0.65]))
