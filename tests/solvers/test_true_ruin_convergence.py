@@ -1,11 +1,13 @@
 """The solver with jumps converges on ordinary cases, and otherwise says what to try."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from reinsurance import Premium, robust, ruin
-from reinsurance.robust.true_ruin import Family, hjb
+from reinsurance.robust.true_ruin import hjb
 from reinsurance.streams import draw, stream
 
 GRID_ERROR = 2e-3
@@ -43,15 +45,15 @@ def test_too_strong_an_ambiguity_is_named_before_the_general_form_is_tried(monke
         model.minimize_true_ruin()
 
 
-def test_a_search_that_makes_no_progress_stops_early(monkeypatch):
+def test_a_search_that_goes_in_circles_stops_early(monkeypatch):
     steps = []
 
-    def stuck(self, price, strain):
-        steps.append(strain.ndim == 1)
-        return np.full(strain.shape, 1e300)
+    def to_and_fro(self, value, ratio, policy):
+        steps.append(value)
+        return replace(value, start=value.start * 1.5 ** (-1) ** len(steps)), 0.4
 
-    monkeypatch.setattr(Family, "rate", stuck)
+    monkeypatch.setattr(hjb._Equation, "newton_step", to_and_fro)
     model = robust.Model(stats.expon(), Premium(0.7), 1.001)
     with pytest.raises(RuntimeError, match=r"Try a premium_rate further from .* claims \(1\)"):
         model.minimize_true_ruin("excess of loss")
-    assert 0 < sum(steps) < 20
+    assert len(steps) < 20

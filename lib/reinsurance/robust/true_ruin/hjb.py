@@ -17,7 +17,7 @@ from ..._values import Value as _Frozen  # `Value` is taken by a released name, 
 from .forms import AnyTreaty, Family, Form, Policy
 
 _MOST_STEPS = 50
-_PATIENCE = 12  # steps without progress; the way from a poor guess can take 8
+_PATIENCE = 12  # steps without progress
 _PROGRESS = 0.9  # the largest gap must fall below this share of its lowest so far
 _LONGEST_STEP = 0.5  # in the log of an unknown; the linear model is poor beyond it
 _SHORT_STEP = 0.05  # Newton's method leaves an error of about its square
@@ -65,7 +65,8 @@ def solve(form: Family | AnyTreaty, guess: ValueFunction) -> tuple[ValueFunction
     equation = _Equation(form)
     value = guess.on(form.grid)
     misses: list[float] = []  # the largest gap before each step
-    while len(misses) < _MOST_STEPS and not _has_stalled(misses):
+    visited = [value]
+    for _ in range(_MOST_STEPS):
         ratio = equation.ratios(value)
         policy = form.best(_harm(ratio), weight=(1 + value.distortion) / value.rate)
         previous = value
@@ -73,6 +74,9 @@ def solve(form: Family | AnyTreaty, guess: ValueFunction) -> tuple[ValueFunction
         if _has_settled(previous, value):
             return value, policy
         misses.append(miss)
+        visited.append(value)
+        if _has_stalled(misses, visited):
+            break
     raise NotConverged("Newton's method did not settle")
 
 
@@ -81,15 +85,25 @@ def _harm(ratio: Array) -> Array:
     return np.tril(np.diff(ratio))
 
 
-def _has_stalled(misses: list[float]) -> bool:
+def _distance(first: ValueFunction, second: ValueFunction) -> float:
+    """The largest change in the log of an unknown."""
+    factors = np.append(second.rate / first.rate, second.start / first.start)
+    return abs(np.log(factors)).max()
+
+
+def _has_stalled(misses: list[float], visited: list[ValueFunction]) -> bool:
+    """Whether the last steps have neither closed the gaps nor gone anywhere."""
     if len(misses) <= _PATIENCE:
         return False
-    return min(misses[-_PATIENCE:]) > _PROGRESS * min(misses[:-_PATIENCE])
+    is_closing = min(misses[-_PATIENCE:]) < _PROGRESS * min(misses[:-_PATIENCE])
+    # On the long way from a poor guess the gaps can stay as they are.
+    travelled = _distance(visited[-1 - _PATIENCE], visited[-1])
+    is_travelling = travelled > _PATIENCE * _LONGEST_STEP / 2
+    return not (is_closing or is_travelling)
 
 
 def _has_settled(previous: ValueFunction, value: ValueFunction) -> bool:
-    factors = np.append(value.rate / previous.rate, value.start / previous.start)
-    if abs(np.log(factors)).max() >= _SHORT_STEP:
+    if _distance(previous, value) >= _SHORT_STEP:
         return False
     grid = value.grid
     return np.allclose(
