@@ -18,6 +18,18 @@ from .workbook import write_workbook
 Answer = TypeVar("Answer")
 KINDS: tuple[type[Treaty], ...] = (QuotaShare, Layer, Aggregate)
 _HEADER = ("Treaty", "Price", "Expected profit", "Capital", "Return on capital", "Chance of a loss")
+_MORE_IN_A_SHEET = (
+    "Ceded mean",
+    "Ceded std. dev.",
+    "Net VaR",
+    "Net CTE",
+    "Remark",
+    "Reinstatement premium",
+    "Std. error of profit",
+    "Std. error of capital",
+)
+_LONGEST_LABEL = 40  # characters of a treaty's name in a legend
+_GIVEN_MARKERS = "DPXvph<>"
 _NO_CAPITAL = "with this income the portfolio needs no capital"
 
 
@@ -127,20 +139,26 @@ def shortlist(found: Comparison) -> list[Outcome]:
     return [found.gross, *best, *found.given]
 
 
+def _shown_row(outcome: Outcome, capital: float) -> list[object]:
+    on_capital = outcome.return_on_capital
+    errors = [amount(outcome.errors[name], 2) for name in ("profit", "capital") if outcome.errors]
+    return [
+        outcome.treaty,
+        amount(outcome.price),
+        amount(outcome.profit),
+        amount(outcome.capital),
+        "none needed" if on_capital is None else percent(on_capital),
+        percent(outcome.chance_of_loss),
+        _remark(outcome, capital),
+        ", ".join(errors),
+    ]
+
+
 def show_outcomes(name: str, caption: str, found: Comparison) -> None:
     """The shortlist as a table, and the reason for each treaty that is missing from it."""
-    rows = [
-        [
-            o.treaty,
-            *map(amount, (o.price, o.profit, o.capital)),
-            "none needed" if o.return_on_capital is None else percent(o.return_on_capital),
-            percent(o.chance_of_loss),
-            _remark(o, found.capital),
-            ", ".join(amount(o.errors[name], 2) for name in ("profit", "capital") if o.errors),
-        ]
-        for o in shortlist(found)
-    ]
-    show_table(name, caption, [*_HEADER, "Remark", "Std. errors of profit, capital"], rows)
+    header = [*_HEADER, "Remark", "Std. errors of profit, capital"]
+    rows = [_shown_row(outcome, found.capital) for outcome in shortlist(found)]
+    show_table(name, caption, header, rows)
     reasons = [f"- No answer for {as_text(what)}: {as_text(why)}." for what, why in found.failures]
     tried = {type(o.treaty) for o in found.searched}
     reasons += [
@@ -166,10 +184,13 @@ def draw_frontier(found: Comparison, unit: str) -> Figure:
         mark(ax, *points(tried), f"{kind.kind}s", marker, ms=3, color=colour)
     mark(ax, *points([found.gross]), "no cover", "x", ms=7)
     for number, outcome in enumerate(found.given):
-        label = (outcome.treaty.name or str(outcome.treaty))[:40].replace("$", r"\$").lstrip("_")
-        marker = "DPXvph<>"[number % 8]
+        label = (outcome.treaty.name or str(outcome.treaty))[:_LONGEST_LABEL]
+        # To Matplotlib a dollar opens mathematics, and a leading underscore hides the label.
+        label = label.replace("$", r"\$").lstrip("_")
+        marker = _GIVEN_MARKERS[number % len(_GIVEN_MARKERS)]
         mark(ax, *points([outcome]), label, marker, ms=7, color=COLOURS[3], mec="black", mew=0.6)
-    if best := found.best():
+    best = found.best()
+    if best:
         label = "best for your capital" if best.profit >= 0 else "least loss for your capital"
         mark(ax, *points([best]), label, "o", ms=12, mfc="none")
     profits = np.array([o.profit for o in (*shortlist(found), *found.frontier)])
@@ -181,20 +202,33 @@ def draw_frontier(found: Comparison, unit: str) -> Figure:
     return figure
 
 
+def _sheet(outcomes: Sequence[Outcome], capital: float) -> list[Sequence[object]]:
+    rows: list[Sequence[object]] = [(*_HEADER, *_MORE_IN_A_SHEET)]
+    for outcome in outcomes:
+        row = (
+            str(outcome.treaty),
+            outcome.price,
+            outcome.profit,
+            outcome.capital,
+            outcome.return_on_capital,
+            outcome.chance_of_loss,
+            outcome.ceded_mean,
+            outcome.ceded_std,
+            outcome.net_var,
+            outcome.net_cte,
+            _remark(outcome, capital),
+            outcome.reinstatement_premium,
+            outcome.errors.get("profit"),
+            outcome.errors.get("capital"),
+        )
+        rows.append(row)
+    return rows
+
+
 def save_workbook(path: str | os.PathLike[str], found: Comparison) -> None:
     """Save the shortlist, the frontier, every treaty tried, the assumptions and the warnings."""
-    more = ("Ceded mean", "Ceded std. dev.", "Net VaR", "Net CTE", "Remark")
-    last = ("Reinstatement premium", "Std. error of profit", "Std. error of capital")
-
-    def table(outcomes: Sequence[Outcome]) -> list[Sequence[object]]:
-        return [(*_HEADER, *more, *last)] + [
-            (str(o.treaty), o.price, o.profit, o.capital, o.return_on_capital, o.chance_of_loss)
-            + (o.ceded_mean, o.ceded_std, o.net_var, o.net_cte, _remark(o, found.capital))
-            + (o.reinstatement_premium, o.errors.get("profit"), o.errors.get("capital"))
-            for o in outcomes
-        ]
-
-    terms, best = found.terms, found.best()
+    terms = found.terms
+    best = found.best()
     loses = ", which loses money" if best and best.profit < 0 else ""
     summary: list[Sequence[object]] = [
         ("Item", "Value"),
@@ -209,9 +243,9 @@ def save_workbook(path: str | os.PathLike[str], found: Comparison) -> None:
         *((f"No answer for {what}", why) for what, why in found.failures),
     ]
     sheets = {
-        "Comparison": table(shortlist(found)),
-        "Frontier": table(found.frontier),
-        "All treaties tried": table(found.searched),
+        "Comparison": _sheet(shortlist(found), found.capital),
+        "Frontier": _sheet(found.frontier, found.capital),
+        "All treaties tried": _sheet(found.searched, found.capital),
         "Assumptions": summary,
     }
     write_workbook(path, sheets)

@@ -14,6 +14,7 @@ from .prose import as_text
 from .prose import significant as amount
 
 _FAMILIES = {"poisson": "Poisson", "nbinom": "negative binomial", "binom": "binomial"}
+_LEAST_ABOVE = 2.5  # a mean excess is drawn where at least three claims lie above
 
 
 def stop_if_doubtful(claims: Claims) -> Claims:
@@ -107,7 +108,8 @@ def draw_years(book: Book, alpha: float, unit: str) -> Figure:
             mark(ax, average, total.survival(average), "the file's average year")
         return figure
     figure, ax = new_figure(("year", f"yearly total{unit}"))
-    years, whole = book.year_labels, book.whole_years
+    years = book.year_labels
+    whole = book.whole_years
     ends = [years[0] - 0.5, years[-1] + 0.5]
     low, high = total.var([0.95, 0.05])
     ax.fill_between(
@@ -139,7 +141,7 @@ def draw_claims(book: Book, unit: str) -> Figure:
     if some.any():
         mark(left, x[some], excess.above[some], "_claims", ".", color=COLOURS[0], ms=4)
         left.set(xscale="log", yscale="log")
-        some &= excess.above > 2.5 * rarest
+        some &= excess.above > _LEAST_ABOVE * rarest
         mean_excess = excess.mean[some] / excess.above[some]
         mark(right, x[some], mean_excess, "_claims", ".", color=COLOURS[0], ms=4)
     return figure
@@ -165,7 +167,9 @@ def describe_tail(shapes: TailShapes) -> str:
     """No more than the intervals support."""
     if not shapes.shape.size:
         return "There are too few different claims to say anything about the shape of the tail."
-    count, heavy, light = shapes.shape.size, np.sum(shapes.lower > 0), np.sum(shapes.upper < 0)
+    count = shapes.shape.size
+    heavy = np.sum(shapes.lower > 0)
+    light = np.sum(shapes.upper < 0)
     if heavy > count / 2 and not light:
         weight = "The tail is heavier than exponential: the whole 95% interval is above 0"
         weight += f" at {heavy} of the {count} thresholds."
@@ -176,5 +180,6 @@ def describe_tail(shapes: TailShapes) -> str:
         weight = "The claims do not settle whether the tail is heavier or lighter than exponential."
     if np.mean(shapes.upper > 0.5) > 0.5:
         weight += " An infinite variance cannot be ruled out: most of the intervals reach 0.5."
-    low, high = shapes.shape.min(), shapes.shape.max()
+    low = shapes.shape.min()
+    high = shapes.shape.max()
     return f"The estimated shape runs from {low:.2f} to {high:.2f}. {weight}"
