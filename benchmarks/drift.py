@@ -20,8 +20,10 @@ from reinsurance import Claims, portfolio
 from reinsurance.streams import draw, stream
 
 RESULTS = Path(__file__).parent.parent / "data/drift-0.4.csv"
-HISTORIES = 150
-SEARCHED = 40  # of them, under the drift SEARCHED_DRIFT
+HISTORIES = 60
+MORE_HISTORIES = 240  # with the trend, for a book so small that its histories differ widely
+SMALL_BOOK = 50  # claims a year
+SEARCHED = 30  # histories, under the drift SEARCHED_DRIFT
 SIMULATIONS = 8_000
 
 
@@ -80,9 +82,9 @@ def trial(name: str, drift: str, number: int, search: bool) -> dict[str, object]
     # An equal volume names no growth. It only says which years the record covers, empty or not.
     exposure = dict.fromkeys(range(1970, 1971 + BOOKS[name].years), 1)
     results = {}
-    for way, trend in (("plain", False), ("trend", True)):
+    for way in ("plain", "trend") if number < HISTORIES else ("trend",):
         book = portfolio.predict(
-            claims, exposure=exposure, trend=trend, seed=number, simulations=SIMULATIONS
+            claims, exposure=exposure, trend=way == "trend", seed=number, simulations=SIMULATIONS
         )
         var = book.total.var(ALPHA)
         results[way] = true.book.total.survival(var), var / true.book.total.var(ALPHA)
@@ -92,11 +94,16 @@ def trial(name: str, drift: str, number: int, search: bool) -> dict[str, object]
     return row | promise.as_columns(results, ways=("plain", "trend", "best", "layer"))
 
 
+def histories(name: str) -> int:
+    """How many histories the study draws of a book, under each drift."""
+    return MORE_HISTORIES if BOOKS[name].counts.mean() < SMALL_BOOK else HISTORIES
+
+
 def _run(case: tuple[str, str]) -> list[dict[str, object]]:
     warnings.simplefilter("ignore", UserWarning)
     name, drift = case
     searched = SEARCHED if drift == SEARCHED_DRIFT else 0
-    rows = [trial(name, drift, number, number < searched) for number in range(HISTORIES)]
+    rows = [trial(name, drift, number, number < searched) for number in range(histories(name))]
     fails = np.mean([float(str(row["trend_fails"])) for row in rows])
     print(f"{name}, {drift}: a promised 1% fails in {fails:.2%} of years", flush=True)
     return rows

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..portfolio import Book
 from ..renewal import Aggregate, Comparison, Layer, Outcome, Programme, QuotaShare, Treaty
 from .figures import COLOURS, mark, new_figure, rule
 from .prose import as_text, percent, say
@@ -225,6 +226,18 @@ def _sheet(outcomes: Sequence[Outcome], capital: float) -> list[Sequence[object]
     return rows
 
 
+def _beyond_the_claims(book: Book) -> list[tuple[str, float]]:
+    """What the model holds that the listed claims do not show."""
+    items = []
+    if book.attritional:
+        mean, std = book.attritional
+        items += [("Attritional claims: mean", mean), ("Attritional claims: std. dev.", std)]
+    if book.drift:
+        items.append(("Yearly drift in the number of claims", book.drift.count.used))
+        items.append(("Yearly drift in their size", book.drift.size.used))
+    return items
+
+
 def save_workbook(path: str | os.PathLike[str], found: Comparison) -> None:
     """Save the shortlist, the frontier, every treaty tried, the assumptions and the warnings."""
     terms = found.terms
@@ -239,6 +252,7 @@ def save_workbook(path: str | os.PathLike[str], found: Comparison) -> None:
         ("Expected claims", terms.book.total.mean),
         ("Expected number of claims", float(terms.book.counts.mean())),
         *((f"Reinsurer's {name}", value) for name, value in vars(terms.premium).items()),
+        *_beyond_the_claims(terms.book),
         *(("Warning", text) for text in terms.book.warnings),
         *((f"No answer for {what}", why) for what, why in found.failures),
     ]

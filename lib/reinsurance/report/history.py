@@ -39,11 +39,14 @@ def describe(book: Book, alpha: float) -> str:
             f"There are {book.amounts.size:,} claims in {_period(book)}, "
             f"and the largest is {largest}. "
         )
+    rest = ""
+    if book.attritional:
+        rest = f"Attritional claims add a mean of {amount(book.attritional[0])}. "
     spread = amount(total.std) if np.isfinite(total.std) else "infinite"
     return (
         f"{seen}In the model, the number of claims in a year is {_family(book)} with a mean of "
         f"{amount(book.counts.mean())}, and the mean claim is {amount(book.severity.mean)}. "
-        f"A year's total has a mean of {amount(total.mean)}, and its standard deviation is "
+        f"{rest}A year's total has a mean of {amount(total.mean)}, and its standard deviation is "
         f"{spread}. At {level(alpha)}, the VaR of that total is {amount(total.var(alpha))} and "
         f"its CTE is {amount(total.cte(alpha))}."
     )
@@ -99,12 +102,13 @@ def _period(book: Book) -> str:
 def draw_years(book: Book, alpha: float, unit: str) -> Figure:
     """The observed yearly totals against the model's quantiles; with no years, its tail alone."""
     total = book.total
+    attritional, _ = book.attritional or (0.0, 0.0)
     if book.yearly_totals is None or book.year_labels is None or book.whole_years is None:
         figure, ax = new_figure((f"yearly total{unit}", "chance of a worse year"))
         x = np.linspace(0, max(total.var(alpha / 10), total.mean), 200)
         ax.plot(x, total.survival(x), label="the model")
         if book.amounts is not None and book.period:
-            average = book.amounts.sum() / book.period
+            average = book.amounts.sum() / book.period + attritional
             mark(ax, average, total.survival(average), "the file's average year")
         return figure
     figure, ax = new_figure(("year", f"yearly total{unit}"))
@@ -119,12 +123,16 @@ def draw_years(book: Book, alpha: float, unit: str) -> Figure:
         ax.plot(ends, [value] * 2, visible=False, label="_model: 9 years in 10")
     rule(ax, ends, total.mean, "mean", align="left")
     rule(ax, ends, total.var(alpha), f"VaR at {level(alpha)}", align="left")
-    mark(ax, years[whole], book.yearly_totals[whole], "observed", color=COLOURS[1])
+    observed = book.yearly_totals + attritional
+    mark(ax, years[whole], observed[whole], "observed", color=COLOURS[1])
     if not whole.all():
-        mark(ax, years[~whole], book.yearly_totals[~whole], "incomplete year", mfc="none")
+        mark(ax, years[~whole], observed[~whole], "incomplete year", mfc="none")
+    if book.drift:
+        moved = book.yearly_totals * book.drift.factor(years) + attritional
+        mark(ax, years[whole], moved[whole], "moved by the drift", "+", color=COLOURS[0], ms=7)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
-    figure.legend(loc="outside upper center", ncols=3)
+    figure.legend(loc="outside upper center", ncols=2 if book.drift else 3)
     return figure
 
 
