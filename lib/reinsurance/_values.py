@@ -1,21 +1,24 @@
 """What makes a model or a result a value: nobody can change it once it is made."""
 
-from dataclasses import fields
-from typing import Any, NoReturn, TypeVar
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, NoReturn, TypeVar
 
 import numpy as np
 
 AnyArray = TypeVar("AnyArray", bound=np.ndarray)
 _MOST_ITEMS_SHOWN = 6
+_DIGITS_SHOWN = 6
 _MOST_CHARACTERS_A_FIELD = 160
 
 
 class Value:
     """The base of a dataclass that is declared with ``frozen=True, repr=False``.
 
-    It keeps read-only copies of the arrays and dictionaries that it is given, pickles its fields
-    but no cached property, and prints in a few lines. A subclass with a `__post_init__` of its own
-    calls this one last.
+    It keeps read-only copies of the arrays, lists and dictionaries that it is given, pickles its
+    fields but no cached property, and prints in a few lines. A subclass with a `__post_init__` of
+    its own calls this one last.
     """
 
     def __post_init__(self) -> None:
@@ -35,6 +38,24 @@ class Value:
         shown = [field.name for field in fields(self) if field.repr]  # type: ignore[arg-type]
         items = ", ".join(f"{name}={brief(getattr(self, name))}" for name in shown)
         return f"{type(self).__name__}({items})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FoundTogether(Value):
+    """A result whose fields were found together, so that none can be replaced alone."""
+
+    _instead: ClassVar[str]  # what to do in place of `dataclasses.replace`
+    # `replace` hands this on, and so gives itself away.
+    _is_made: bool = field(default=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self._is_made:
+            raise ValueError(
+                f"no field of this {type(self).__name__} can be replaced, as the others would not "
+                f"follow: {self._instead}"
+            )
+        object.__setattr__(self, "_is_made", True)
+        super().__post_init__()
 
 
 class ReadOnlyDict(dict[Any, Any]):
@@ -57,25 +78,31 @@ def sealed(array: AnyArray) -> AnyArray:
 
 
 def frozen(item: Any) -> Any:
-    """An array, a dictionary or a tuple of them, in a form that its giver can no longer change."""
+    """A container that its giver cannot change: a list as a tuple, a Series as an array."""
     if isinstance(item, np.ndarray):
         return item if _is_sealed(item) else sealed(item.copy())
+    if hasattr(item, "to_numpy"):  # a pandas Series or Index
+        return sealed(np.array(item))
     if isinstance(item, dict):
         return ReadOnlyDict({key: frozen(entry) for key, entry in item.items()})
     if isinstance(item, tuple) and hasattr(item, "_make"):
         return item._make(map(frozen, item))
-    if isinstance(item, tuple):
+    if isinstance(item, list | tuple):
         return tuple(map(frozen, item))
     return item
 
 
 def brief(item: Any) -> str:
-    """A field as it is printed: a long array by its shape, and a long tuple by its length."""
+    """A field as it is printed: a number rounded, a long array by its shape, a tuple by length."""
+    if isinstance(item, float):
+        return repr(float(f"{item:.{_DIGITS_SHOWN}g}"))
+    if isinstance(item, np.generic):
+        return str(item)
     if isinstance(item, np.ndarray) and item.size > _MOST_ITEMS_SHOWN:
         return f"<array of shape {item.shape}>"
     if hasattr(item, "dist") and hasattr(item, "kwds"):  # a frozen SciPy distribution
-        arguments = [str(argument) for argument in item.args]
-        arguments += [f"{name}={argument}" for name, argument in item.kwds.items()]
+        arguments = [brief(argument) for argument in item.args]
+        arguments += [f"{name}={brief(argument)}" for name, argument in item.kwds.items()]
         return f"{item.dist.name}({', '.join(arguments)})"
     text = " ".join(repr(item).splitlines())
     if len(text) <= _MOST_CHARACTERS_A_FIELD:

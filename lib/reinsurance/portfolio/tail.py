@@ -11,7 +11,7 @@ from scipy import stats
 from scipy.optimize import fmin
 
 from .._arguments import Array, number, numbers, warn
-from .._values import Value
+from .._values import FoundTogether, Value
 from ..loss import Loss
 from .record import is_piled
 
@@ -28,7 +28,7 @@ _RATIO_TIMES_MEDIAN = np.geomspace(1e-3, 1e2, 600)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ParetoTail(Value):
+class ParetoTail(FoundTogether):
     """A generalised Pareto law for the claims above a threshold.
 
     Attributes
@@ -45,6 +45,7 @@ class ParetoTail(Value):
         The claims themselves up to the threshold, and the fitted law above it.
     """
 
+    _instead = "call fit_pareto_tail again, or build another law with Loss.mixture"
     threshold: float
     exceedances: int
     shape: float

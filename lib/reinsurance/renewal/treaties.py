@@ -58,7 +58,7 @@ class Treaty:
         What to call it in tables.
     """
 
-    kind: ClassVar[str]
+    kind: ClassVar[str] = "treaty"
     per_claim: ClassVar[bool] = False  # whether it looks at single claims, or only at their total
     _: KW_ONLY
     price: float | None = None

@@ -1,28 +1,18 @@
 """What the solutions share: they belong to the model that they were solved for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
 from .._arguments import Array, numbers
-from .._values import Value
+from .._values import FoundTogether
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solved(Value):
-    """A result whose fields were found together, so that none can be replaced alone."""
+class Solved(FoundTogether):
+    """A solution of a model, of which no field can be replaced."""
 
-    # `dataclasses.replace` hands this on, and so gives itself away.
-    _is_made: bool = field(default=False, repr=False, kw_only=True)
-
-    def __post_init__(self) -> None:
-        if self._is_made:
-            raise ValueError(
-                f"no field of this {type(self).__name__} can be replaced, as the others would not "
-                "follow: replace the field of the model, and solve that again"
-            )
-        object.__setattr__(self, "_is_made", True)
-        super().__post_init__()
+    _instead = "replace the field of the model, and solve that again"
 
 
 def surplus_argument(surplus: ArrayLike | None, x: ArrayLike | None) -> Array:
