@@ -76,14 +76,14 @@ class Book(Value):
     total: Loss
     amounts: Array | None = field(default=None, repr=False)
     period: float | None = None
-    yearly_totals: Array | None = None
+    yearly_totals: Array | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
     _years: Years | None = field(default=None, repr=False)
     simulations: int = YEARS
     at_limit: int = 0
     _process: Process | None = field(default=None, repr=False)
     attritional: tuple[float, float] | None = None
-    drift: Drift | None = None
+    drift: Drift | None = field(default=None, repr=False)
     tail_threshold: float | None = None
     # The fields as they were. `replace` hands them on, which shows the new book what has changed.
     _before: dict[str, Any] | None = field(default=None, repr=False)
@@ -100,6 +100,8 @@ class Book(Value):
         if before:
             total = replacing.total_after(before, self._watched(), is_predicted)
             object.__setattr__(self, "total", total)
+            if is_predicted and self.simulations != before["simulations"]:
+                self._simulate_total_again()
         elif not is_predicted:
             self._check_built_by_hand()
         super().__post_init__()
@@ -107,6 +109,12 @@ class Book(Value):
 
     def _watched(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in replacing.WATCHED}
+
+    def _simulate_total_again(self) -> None:
+        """The total of a predicted book is that of its first table."""
+        if not isinstance(self.total, NoTotal):
+            table = self._table(seed=0, floor=np.inf)
+            object.__setattr__(self, "total", Loss(table.gross, table.weights))
 
     def _check_built_by_hand(self) -> None:
         if self.attritional or self.drift:

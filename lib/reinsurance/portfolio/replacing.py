@@ -23,7 +23,7 @@ _LEARNT = (
     "drift",
     "tail_threshold",
 )
-WATCHED = ("counts", "severity", "total", *_LEARNT)
+WATCHED = ("counts", "severity", "total", "simulations", *_LEARNT)
 _MEAN_TOLERANCE = 0.01
 
 
