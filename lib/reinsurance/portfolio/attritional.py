@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from numpy.typing import ArrayLike
 from scipy import special
 
 from .._arguments import Array, numbers
 from ..claims import Claims
+from ._given import as_claims
 from .drift import carried_forward, learn_drift
 from .posterior import Frequency
 from .record import Record, read_record
@@ -50,7 +52,7 @@ class _Moments(NamedTuple):
 
 
 def below_threshold(
-    claims: Claims,
+    claims: Claims | ArrayLike,
     years: float | None = None,
     inflation: float = 0,
     threshold: float = 0,
@@ -72,7 +74,7 @@ def below_threshold(
     >>> round(mean)
     342
     """
-    record = read_record(claims, years, inflation, threshold, exposure, ahead=True)
+    record = read_record(as_claims(claims), years, inflation, threshold, exposure, ahead=True)
     if record.left_out is None:
         return None
     small = _moments(record.left_out, inflation, trend)

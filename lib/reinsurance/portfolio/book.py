@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 from .._arguments import Array, warn, whole_number
@@ -18,6 +18,7 @@ from ..loss import Loss, LossLike, as_loss
 from ..loss.counts import Counts
 from ..streams import stream
 from . import doubts, replacing, year_doubts
+from ._given import as_claims
 from ._recent import Recent
 from .drift import Drift
 from .period import Years
@@ -191,7 +192,10 @@ def assume(counts: Any, severity: LossLike) -> Book:
 
 
 def fit(
-    claims: Claims, years: float | None = None, inflation: float = 0, threshold: float = 0
+    claims: Claims | ArrayLike,
+    years: float | None = None,
+    inflation: float = 0,
+    threshold: float = 0,
 ) -> Book:
     """Model a year on a history of claims, taken as the truth. `predict` is safer for capital.
 
@@ -201,9 +205,10 @@ def fit(
     Parameters
     ----------
     claims
-        From `read_claims`.
+        From `read_claims`; or an array, a list or a Series of amounts, which then have no dates.
     years
-        The years that the claims cover. By default `observed_years` takes them from the dates.
+        The years that the claims cover. By default `observed_years` takes them from the dates,
+        so claims with no dates need it.
     inflation
         The yearly rate, such as 0.04, at which amounts are indexed to the last year.
     threshold
@@ -216,7 +221,10 @@ def fit(
     >>> book = fit(read_claims(DANISH_FIRE))
     >>> book.counts.dist.name, round(float(book.counts.var() / book.counts.mean()), 1)
     ('nbinom', 4.9)
+    >>> float(fit([1, 2, 3, 10], years=2).total.mean)
+    8.0
     """
+    claims = as_claims(claims)
     record = read_record(claims, years, inflation, threshold)
     yearly = np.zeros(0)
     if record.years:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import Array, number
 from ..claims import Claims
+from ._given import as_claims
 
 # A claimless stretch this many mean gaps long has a chance of 1% under a steady rate.
 _PLAUSIBLE_GAP = 4.6
@@ -30,12 +31,13 @@ class Years(NamedTuple):
     dates: Dates
 
 
-def observed_years(claims: Claims, years: float | None = None) -> float:
+def observed_years(claims: Claims | ArrayLike, years: float | None = None) -> float:
     """`years` if given; else the time from the first claim to the last.
 
     Each end is moved out to the turn of the year, or else of the month, if chance explains the
     lack of claims in between. Dates that are only years, quarters or months count in whole. A few
     dates that lie more than a year from all the rest are taken for slips, and do not count.
+    Bare amounts, as `fit` takes them, have no dates and so need `years`.
 
     Examples
     --------
@@ -46,11 +48,12 @@ def observed_years(claims: Claims, years: float | None = None) -> float:
     """
     if years is not None:
         return number("years", years, above=0)
-    if claims.dates is None:
+    dates = as_claims(claims).dates
+    if dates is None:
         raise ValueError(
-            "the file has no dates: set years to the number of years that its claims cover"
+            "the claims have no dates: set years to the number of years that they cover"
         )
-    start, stop = _span(without_strays(claims.dates))
+    start, stop = _span(without_strays(dates))
     return float(stop - start) / 12
 
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from .._arguments import number, whole_number
 from ..claims import Claims
 from ..loss import Loss
 from . import doubts
+from ._given import as_claims
 from .attritional import Attritional
 from .book import Book, with_history
 from .drift import carried_forward, learn_drift
@@ -27,7 +29,7 @@ _VERY_SHORT = 0.25  # of a year
 
 
 def predict(
-    claims: Claims,
+    claims: Claims | ArrayLike,
     years: float | None = None,
     inflation: float = 0,
     threshold: float = 0,
@@ -85,6 +87,7 @@ def predict(
     if not isinstance(trend, bool | np.bool_):
         raise ValueError(f"trend must be True or False; got {trend!r}")
     rest = None if attritional is None else Attritional.read(attritional)
+    claims = as_claims(claims)
     record = read_record(claims, years, inflation, threshold, exposure, ahead=True)
     cap = _cap(record, largest, threshold)
 

@@ -70,8 +70,6 @@ def read_record(
     ahead: bool = False,
 ) -> Record:
     """Check the arguments, and index the claims to their last year or, `ahead`, to the next."""
-    if not isinstance(claims, Claims):
-        raise ValueError(f"claims must come from read_claims; got a {type(claims).__name__}")
     inflation = number("inflation", inflation, above=-1)
     threshold = number("threshold", threshold, at_least=0)
     recorded = numbers("each amount", claims.amounts, at_least=0)
