@@ -119,10 +119,11 @@ class Panels(Value):
         masses = np.exp(logs)
         edge = self.at_knots.at(i)
         mass = masses @ np.ones(ORDER)
-        on_edge = top * ((self.knots[i] == last) & (retention < last))
+        on_edge = np.where((self.knots[i] == last) & (retention < last), top, 0.0)
         reaching = edge.above + on_edge
         below = np.maximum(edge.below - on_edge - mass, bottom)
-        below = np.where(retention > first, below, bottom * (retention == first))
+        below_at_start = np.where(retention == first, bottom, 0.0)
+        below = np.where(retention > first, below, below_at_start)
         # The excess is the excess over the edge plus a layer up to the edge.
         layer = np.vecdot(masses, offsets) + reaching * gap
         layer_variance = (
@@ -130,7 +131,7 @@ class Panels(Value):
             + np.vecdot(masses, (offsets - layer[..., None]) ** 2)
             + reaching * (gap - layer) ** 2
         )
-        above = reaching + mass + bottom * (retention < first)
+        above = reaching + mass + np.where(retention < first, bottom, 0.0)
         mean = edge.mean + layer + np.maximum(first - retention, 0)
         variance = edge.variance + layer_variance + 2 * edge.mean * (gap - layer)
         finite = retention < np.inf

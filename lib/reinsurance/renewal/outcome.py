@@ -60,7 +60,8 @@ class Part(Value):
         reinstated = float(weights @ cover.reinstated(totals))
         if cover.price is None:
             ceded = Loss(Atoms.binned(recoveries, weights, tail))
-            mean, std = ceded.mean, ceded.std
+            mean = ceded.mean
+            std = ceded.std
             # The rule prices the whole cover, and the reinstatement premiums pay a part of that.
             price = float(rule.price(ceded)) / (1 + reinstated)
         else:

@@ -27,7 +27,8 @@ def increasing_root(
     The function was last called at the root that is returned.
     """
     x = start
-    low, high = -np.inf, ceiling
+    low = -np.inf
+    high = ceiling
     reach = _FIRST_REACH
     last_step = np.inf
     for _ in range(_MOST_STEPS):
