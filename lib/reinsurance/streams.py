@@ -5,6 +5,8 @@ NumPy does promise the raw bits of PCG64, and what the methods of `RandomState` 
 every simulation of the book draws from `stream`, and from a SciPy distribution by `draw`.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

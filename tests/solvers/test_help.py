@@ -4,31 +4,8 @@ import inspect
 import pkgutil
 from importlib import import_module
 
-import pytest
-
+import reinsurance
 from signatures import members
-
-# A package stands for all of its modules.
-COVERED = [
-    "reinsurance.checks.estimate",
-    "reinsurance.checks.investment",
-    "reinsurance.checks.quota_share",
-    "reinsurance.checks.renewal",
-    "reinsurance.checks.ruin",
-    "reinsurance.checks.stop_loss",
-    "reinsurance.investment",
-    "reinsurance.loss",
-    "reinsurance.premium",
-    "reinsurance.quota_share",
-    "reinsurance.ruin",
-    "reinsurance.stop_loss",
-]
-
-
-def modules_in(name):
-    module = import_module(name)
-    inner = pkgutil.walk_packages(getattr(module, "__path__", []), f"{name}.")
-    return [module, *(import_module(found.name) for found in inner)]
 
 
 def public_callables(module):
@@ -46,13 +23,13 @@ def public_callables(module):
                     yield f"{name}.{key}", member
 
 
-@pytest.mark.parametrize("covered", COVERED)
-def test_no_signature_spells_out_a_numpy_type(covered):
+def test_no_signature_spells_out_a_numpy_type():
+    modules = pkgutil.walk_packages(reinsurance.__path__, "reinsurance.")
     signatures = {
-        f"{module.__name__}:{name}": str(inspect.signature(thing))
-        for module in modules_in(covered)
-        for name, thing in public_callables(module)
+        f"{module.name}:{name}": str(inspect.signature(thing))
+        for module in modules
+        for name, thing in public_callables(import_module(module.name))
     }
-    assert signatures
+    assert "reinsurance.robust.model:Model.minimize_ruin" in signatures
     buried = [name for name, signature in signatures.items() if "numpy." in signature]
     assert buried == [], "start their modules with `from __future__ import annotations`"

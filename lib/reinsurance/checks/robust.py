@@ -3,6 +3,8 @@
 `claims` is a frozen SciPy distribution; of `model`, only the inputs are read.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 from typing import Any

@@ -1,5 +1,7 @@
 """Turn a column of cells into amounts, under one decimal mark and one currency, and check them."""
 
+from __future__ import annotations
+
 import re
 from contextlib import suppress
 from dataclasses import replace

@@ -1,5 +1,7 @@
 """Choose the column that dates the losses, be it one of days, months or years."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
 

@@ -1,5 +1,7 @@
 """Turn a column of cells into dates, under one order of day and month."""
 
+from __future__ import annotations
+
 import re
 import unicodedata
 from datetime import date

@@ -1,5 +1,7 @@
 """Find the column that names one claim on several rows, and tell which rows those are."""
 
+from __future__ import annotations
+
 import re
 from typing import NamedTuple
 

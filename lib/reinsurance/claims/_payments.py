@@ -1,5 +1,7 @@
 """Join the rows that belong to one claim."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import NDArray
 

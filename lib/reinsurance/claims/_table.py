@@ -1,5 +1,7 @@
 """The grid of cells that every file format is turned into, and the limits on its size."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass, field
 from datetime import date

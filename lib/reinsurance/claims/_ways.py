@@ -1,5 +1,7 @@
 """Weigh what the rows of one claim are: payments, valuations, or copies of its whole size."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -3,6 +3,8 @@
 Draw with `Axes.plot`, `mark`, `rule` and `heat_map` alone: the numbers are read from the lines.
 """
 
+from __future__ import annotations
+
 import base64
 import io
 from collections.abc import Sequence

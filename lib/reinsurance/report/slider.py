@@ -1,5 +1,7 @@
 """A figure with a slider. Every position is computed here, so the page only has to draw."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 

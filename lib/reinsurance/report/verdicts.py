@@ -1,5 +1,7 @@
 """When a recomputed value counts as the printed one, and how much a difference matters."""
 
+from __future__ import annotations
+
 from decimal import Decimal, InvalidOperation
 from enum import Enum
 from typing import Any

@@ -5,6 +5,8 @@ A claim z is split into a kept part g and a ceded part y so that their marginal 
 That gives g in closed form from y, which leaves y + g(y) = z for Newton's method.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

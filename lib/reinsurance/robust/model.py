@@ -1,5 +1,7 @@
 """The portfolio, and the problems that can be posed for it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The optimal policies and value functions of Theorems 3.5, 4.4 and 4.5."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property

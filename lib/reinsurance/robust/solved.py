@@ -1,5 +1,7 @@
 """What the solutions share: they belong to the model that they were solved for."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from numpy.typing import ArrayLike

@@ -5,6 +5,8 @@ to the value, as a share of V(x_n); slice n is the step into ruin. The strain U 
 harms, each times the chance of paying it.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

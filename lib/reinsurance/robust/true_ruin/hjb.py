@@ -5,6 +5,8 @@ treaties, of (U + ζ U² / 2) / (c / λ - P). The unknowns are -log V(0) and r, 
 the nodes. So an exponential is exact, and a small probability keeps its digits.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -49,7 +51,7 @@ class ValueFunction(_Frozen):
         beyond = self.rate[-1] * top * log_reach * exprel((1 + self.power) * log_reach)
         return self.start + on_grid + beyond
 
-    def on(self, grid: Array) -> "ValueFunction":
+    def on(self, grid: Array) -> ValueFunction:
         """A guess for another grid. Past this one the rate falls, as too low a guess is safer."""
         rate = np.interp(grid, self.grid, self.rate)
         rate /= np.maximum(grid / self.grid[-1], 1)

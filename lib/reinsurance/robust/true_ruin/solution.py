@@ -1,5 +1,7 @@
 """The treaty that follows the surplus, read off the grids on which it was found."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np
