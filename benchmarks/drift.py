@@ -91,7 +91,14 @@ def trial(name: str, drift: str, number: int, search: bool) -> dict[str, object]
     if search:
         results |= promise.under_treaties(book, true)
     row = {"book": name, "drift": drift, "held_back": int(BOOKS[name].held_back), "history": number}
-    return row | promise.as_columns(results, ways=("plain", "trend", "best", "layer"))
+    columns = promise.as_columns(results, ways=("plain", "trend", "best", "layer"))
+    return row | columns | {"mean_ratio": mean_ratio(name)}
+
+
+def mean_ratio(name: str) -> str:
+    """The true mean total over the true VaR, which turns a ratio of VaRs into one of capitals."""
+    total = promise.truth(BOOKS[name]).book.total
+    return f"{total.mean / total.var(ALPHA):.4g}"
 
 
 def histories(name: str) -> int:

@@ -12,7 +12,7 @@ from scipy import stats
 
 from places import CLAIMS_FILES, HISTORIES
 from reinsurance import read_claims, report
-from reinsurance.renewal import Layer, QuotaShare
+from reinsurance.renewal import Aggregate, Layer, QuotaShare
 from running import code_cells, run_with
 
 DANISH, CHECKS = read_claims(DANISH_FIRE), "practice-checks"
@@ -159,3 +159,63 @@ def test_a_cheap_quote_wins_and_its_name_stays_text_in_the_workbook(tmp_path):
     (label, price, profit, *_) = next(row for row in rows if row[0].value.startswith(name))
     assert (label.data_type, price.value) == ("s", 335)
     assert profit.value == pytest.approx(0.6 * scope["book"].total.mean - 335)
+
+
+def test_a_threshold_changes_neither_the_profit_nor_the_capital():
+    settings = {"largest": 300, "income": 740, "capital": 250, "trend": False}
+    whole, _ = run_chapter(simulations=32_000, **settings)
+    large, text = run_chapter(simulations=32_000, threshold=5, **settings)
+    assert large["bare"].profit == pytest.approx(whole["bare"].profit, abs=2)
+    assert large["bare"].capital == pytest.approx(whole["bare"].capital, rel=0.05)
+    assert "Buy no cover" not in text
+    assert "pays for the claims used and the attritional ones" in text
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ({"income": 2000}, "claims take only 4.* of the income.*set attritional"),
+        ({"claims_file": None, "attritional": (300, 30)}, "attritional is used only with a"),
+        ({"threshold": 5, "quotes": [Layer(2, 8)]}, "8 xs 2 starts below the threshold"),
+        ({"quotes": [Aggregate(110, 40, price=25)]}, "not loss ratios"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*not loss ratios")
+def test_the_answer_cautions(settings, expected):
+    assert re.search(f"Before you act.*{expected}", run_chapter(**settings)[1])
+
+
+def figures(table):
+    """Each row of a table by its label, with its numbers read back."""
+
+    def read(cell):
+        text = str(cell).replace(",", "")
+        return float(text) if re.fullmatch(r"-?[\d.]+", text) else cell
+
+    return {str(label): [read(cell) for cell in cells] for label, *cells in table[1:]}
+
+
+def test_the_two_tables_of_the_answer():
+    scope, _ = run_chapter(simulations=32_000)
+    total, income = scope["book"].total, scope["earned"]
+    options = figures(scope["options"])
+    price, _, *losses = options["no cover"]
+    bad_years = np.array([total.var(0.01), total.cte(0.01), total.var(0.001)])
+    assert (price, losses) == (0, pytest.approx(bad_years - income, rel=2e-3))
+    # On original terms, a quota share scales every year alike.
+    (shared,) = (row for label, row in options.items() if "original terms" in label)
+    assert shared[1:] == pytest.approx(0.75 * np.array(options["no cover"][1:]), rel=3e-3)
+    # The aggregate cover earns most, and leaves more in the worst years than the layer does.
+    aggregate, layer = (
+        next(row for label, row in options.items() if label.startswith(kind))
+        for kind in ("aggregate", "per-claim")
+    )
+    assert aggregate[1] > layer[1]
+    assert aggregate[3] > layer[3]
+
+    base, higher, lower, spared, drifted, dearer = figures(scope["sensitivity"]).values()
+    assert min(higher[0], lower[0], drifted[0]) > 1.1 * base[0]
+    assert spared[0] < 0.8 * base[0]
+    assert dearer[0] == pytest.approx(base[0], rel=0.1)
+    assert dearer[1] < base[1]
+    assert base[1] - drifted[1] == pytest.approx((1.02**6 - 1) * total.mean, rel=0.05)

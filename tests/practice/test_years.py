@@ -143,3 +143,47 @@ def test_claims_at_a_limit_are_censored():
     chances = [book.severity.survival(200) for book in (naive, raised, whole)]
     assert 2 * chances[0] < chances[1]
     assert chances[1] > chances[2] / 2
+
+
+def test_earlier_years_are_given_by_their_mean():
+    assert "cost 398,030 on average" in said(portfolio.fit(history("earlier_years_cost")))
+
+
+def test_a_few_days_are_refused_as_a_few_days():
+    with pytest.raises(ValueError, match="the dates cover only 3 days"):
+        predict(history("one_event"))
+
+
+def test_a_year_of_exposure_before_the_first_claim_is_named():
+    def book(first):
+        return predict(DANISH, exposure=dict.fromkeys(range(first, 1992), 1), simulations=4000)
+
+    assert "a volume to 1978 and 1979, but the file has no claim then" in said(book(1978))
+    assert "no claim then" not in said(book(1980))
+
+
+def test_an_empty_year_of_a_small_book_is_chance():
+    claims = Claims(np.arange(1.0, 7), np.array([0, 0, 1, 3, 3, 4]).astype("datetime64[Y]"))
+    assert "no claim then" not in said(
+        predict(claims, exposure=dict.fromkeys(range(1970, 1976), 1))
+    )
+
+
+@both_models
+def test_a_year_that_is_nearly_covered_counts_as_whole(model):
+    book = model(steady("2010-01-01", "2014-12-16", every=1))
+    assert book.whole_years.all()
+    assert book.yearly_totals[-1] == pytest.approx(book.yearly_totals[0], rel=0.02)
+    assert book.counts.var() / book.counts.mean() < 2
+    assert not re.search("incomplete|Too few", said(book))
+
+
+@pytest.mark.slow
+@both_models
+def test_no_warning_has_an_exponent_or_names_a_call(model):
+    growing = history("steep_growth")
+    for claims in (growing, history("immature_years"), CAPPED):
+        for unit in (1e-9, 1e12):
+            scaled = Claims(claims.amounts * unit, claims.dates)
+            book = model(scaled, inflation=0.01, threshold=scaled.amounts.min() * 1.2)
+            assert not re.search(r"\de[-+]\d|give predict", said(book))
