@@ -15,6 +15,7 @@ from .._values import Value
 from ..loss import Loss
 from ..loss.mapping import resolved
 from ..streams import draw
+from ._lookup import look_up
 from .attritional import Attritional
 from .prices import PriceLevels
 from .table import Integers
@@ -69,7 +70,7 @@ class _KnownTail(NamedTuple):
     chance: float  # that a claim is in the tail
 
     def at(self, rank: Array, year: Integers, level: Array) -> Array:
-        return self.sizes[np.searchsorted(self.reached, level * self.chance)]
+        return self.sizes[look_up(self.reached, level * self.chance)]
 
 
 def _draw_counts(counts: Any, rng: RandomState, years: int) -> Integers:

@@ -18,6 +18,7 @@ from scipy.special import softmax
 from .._arguments import Array
 from .._values import sealed
 from ..streams import multinomial, stream
+from ._lookup import look_up
 from .prices import PriceLevels
 from .process import SINGLE_A_YEAR, Process
 from .table import Integers, YearTable
@@ -90,7 +91,7 @@ def simulate(process: Process, seed: int, floor: float, years: int) -> YearTable
         table = replace(table, attritional=sealed(process.attritional.at(rank.ravel())))
     totals = table.gross.reshape(BATCHES, -1)
     weights *= _to_match_mean(weights, totals, mean=process.mean_total)
-    return replace(table, weights=weights.ravel())
+    return table.reweighted(weights.ravel())
 
 
 def _group(process: Process) -> _Cells:
@@ -172,8 +173,8 @@ def _pick_numbers(
     pool_size = pool.shape[1]
     tilted = softmax(pool * tilt_a_claim, axis=1).ravel()
     position = rank + np.arange(BATCHES)[:, None]  # the batches are laid end to end
-    if_crowded = np.searchsorted(tilted.cumsum()[:-1], position)
-    pick = np.where(is_crowded, if_crowded, pool_size * position).astype(int)
+    pick = (pool_size * position).astype(np.intp)
+    pick[:, is_crowded] = np.searchsorted(tilted.cumsum()[:-1], position[:, is_crowded])
     return pool.ravel()[pick], tilted[pick] * pool_size
 
 
@@ -200,7 +201,7 @@ def _draw_body(
     repeats = single[year, column]
     cell = np.repeat(first_single + column, repeats)
     level = rng.uniform(cells.edges[cell], cells.edges[cell + 1])
-    place = np.searchsorted(np.cumsum(process.chances), level)
+    place = look_up(np.cumsum(process.chances), level)
     return np.repeat(year, repeats), process.sizes.take(place, mode="clip")
 
 
@@ -208,7 +209,8 @@ def _draw_tail_levels(rng: RandomState, counts: Integers, rarity: Array) -> tupl
     """The year and the tail probability of each tail claim, given how rare the largest is."""
     year = np.repeat(np.arange(counts.size), counts)
     of_largest = -np.expm1(np.log1p(-rarity) / np.maximum(counts, 1))
-    levels = rng.uniform(of_largest[year], 1)
+    lowest = of_largest[year]
+    levels = lowest + (1 - lowest) * rng.random(year.size)
     has_claims = counts > 0
     last_of_year = np.cumsum(counts) - 1
     levels[last_of_year[has_claims]] = of_largest[has_claims]

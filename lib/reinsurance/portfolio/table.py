@@ -6,7 +6,7 @@ sizes. If years differ in their level of prices, each level has its own run of c
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -67,6 +67,12 @@ class YearTable(Value):
         """Each year's total."""
         total = self.total(lambda claims: claims)
         return sealed(total if self.attritional is None else total + self.attritional)
+
+    def reweighted(self, weights: Array) -> YearTable:
+        """The same years with other probabilities."""
+        table = replace(self, weights=weights)
+        vars(table)["gross"] = self.gross  # which does not depend on them
+        return table
 
     def in_layer(self, attachment: float, limit: float) -> Array:
         """Each year's total in a layer; kept for sets of quotes."""
