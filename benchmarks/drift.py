@@ -23,7 +23,6 @@ RESULTS = Path(__file__).parent.parent / "data/drift-0.4.csv"
 HISTORIES = 60
 MORE_HISTORIES = 240  # with the trend, for a book so small that its histories differ widely
 SMALL_BOOK = 50  # claims a year
-SEARCHED = 30  # histories, under the drift SEARCHED_DRIFT
 SIMULATIONS = 8_000
 
 
@@ -41,7 +40,7 @@ DRIFTS = {
     "growth 8%": Rates(growth=0.08),
     "both 8%": Rates(inflation=0.08, growth=0.08),
 }
-SEARCHED_DRIFT = "inflation 8%"
+SEARCHED_DRIFT = "inflation 8%"  # under which half the histories get a search for treaties
 _FROM_THE_STEADY_STUDY = (
     "lognormal 1.2, 8 years of 200",
     "Pareto 1.7, 11 years of 197 (dispersed)",
@@ -109,7 +108,7 @@ def histories(name: str) -> int:
 def _run(case: tuple[str, str]) -> list[dict[str, object]]:
     warnings.simplefilter("ignore", UserWarning)
     name, drift = case
-    searched = SEARCHED if drift == SEARCHED_DRIFT else 0
+    searched = histories(name) // 2 if drift == SEARCHED_DRIFT else 0
     rows = [trial(name, drift, number, number < searched) for number in range(histories(name))]
     fails = np.mean([float(str(row["trend_fails"])) for row in rows])
     print(f"{name}, {drift}: a promised 1% fails in {fails:.2%} of years", flush=True)
