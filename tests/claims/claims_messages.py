@@ -30,7 +30,7 @@ def pasted(message):
 
 def choices(message):
     """The settings of each answer that is listed with its count and sum."""
-    offers = re.findall(r"^   (?:[\w ]+: )?(\w+=.*?) \([\d,]+ claims, sum", message, re.MULTILINE)
+    offers = re.findall(r"^   (?:[\w ]+: )?(\w+=.*?) \([\d,]+ claims?, sum", message, re.MULTILINE)
     return [eval(f"dict({offer})") for offer in offers]
 
 

@@ -1,5 +1,6 @@
 """A line that the reader offers is right when it is pasted unread. Otherwise the user chooses."""
 
+import re
 import warnings
 from datetime import date, timedelta
 from functools import partial
@@ -185,7 +186,11 @@ def test_a_year_takes_only_the_month_and_day_that_belong_to_it(save, header, cel
 
 @pytest.mark.parametrize(
     "header",
-    ["Total Paid,Outstanding Reserve,Total Incurred", "Zahlung,Reserve,Schadenaufwand"],
+    [
+        "Total Paid,Outstanding Reserve,Total Incurred",
+        "Paid,Outstanding,Incurred",
+        "Zahlung,Reserve,Schadenaufwand",
+    ],
 )
 def test_the_incurred_amount_beside_reserves_needs_no_question(save, header):
     claims = read_claims(save(header, [(size - 100, 100, size) for size in SIZES]))
@@ -210,6 +215,38 @@ def test_a_wide_file_gets_a_short_question_without_codes_and_readings(save):
     message = stop(save(",".join(costs + others), rows))
     assert {choice["column"] for choice in choices(message)} == set(costs)
     assert len(message.split()) < 80
+
+
+def test_figures_that_rest_on_a_later_choice_name_it(save):
+    rows = [(f"K{k}", DAYS[k], "Ann", size, size + 90) for k, size in enumerate(SIZES)]
+    rows.append(("K0", DAYS[0], "Bob", 50, 50))
+    path = save("Claim No,Loss Date,Plaintiff,Amount awarded,Total cost", rows)
+    offers = re.findall(r"   (.*) \((\d+) claims, sum (\S+), .* assume (.*)\)", stop(path))
+    assert offers
+    for choice, count, total, assumed in offers:
+        claims = read_claims(path, **eval(f"dict({choice}, {assumed})"))
+        assert claims.amounts.size == int(count)
+        assert f"{claims.amounts.sum():,.0f}" == total
+
+
+def test_flags_classes_and_premiums_are_not_offered_as_amounts(save):
+    rows = [(size, int(k == 3), k % 4, 7 * size, SIZES[-k]) for k, size in enumerate(SIZES)]
+    message = stop(save("totmed,construc,Fire5,EarnedPremNet,wage", rows))
+    assert {choice["column"] for choice in choices(message)} == {"totmed", "wage"}
+
+
+def test_a_count_is_not_offered_for_want_of_amounts(save):
+    rows = [(30 + 7 * k % 11, "Urban", k % 3) for k in range(12)]
+    message = stop(save("age_of_driver,region,number_of_claims", rows))
+    assert "No column of amounts found" in message
+    assert choices(message) == []
+
+
+def test_true_claims_at_a_fixed_interval_are_read_once_the_alarm_is_overruled(save):
+    rows = [(DAYS[0] + timedelta(7 * k), size + k) for k, size in enumerate(SIZES * 2)]
+    path = save("Date of loss,Amount", rows)
+    assert choices(stop(path)) == [{"claim_id": False}]
+    assert read_claims(path, claim_id=False).amounts.tolist() == [size for _, size in rows]
 
 
 def message_or_claims(path):

@@ -61,15 +61,17 @@ def find_amounts(table: Table, samples: dict[int, list[Cell]], given: Settings) 
     if not best:
         doubt = (
             f"No column of amounts found; the header is {table.header or 'absent'} and line "
-            f"{table.lines[0]} is {show(table.rows[0])}. Are the columns told apart (delimiter=)?"
+            f"{table.lines[0]} is {show(table.rows[0])}. Are the columns told apart (delimiter=)? "
+            "If so, and one holds the amounts, name it by column=."
         )
-        raise _which(table, doubt, [column for column in columns if column.is_numeric])
+        numeric = [column for column in columns if column.is_numeric]
+        raise _which(table, doubt, [column for column in numeric if _fit(column) <= _Fit.UNNAMED])
     others = [column for column in columns if column not in best]
     candidates = best + [column for column in others if _is_rival(column, best[0], given)]
     if len(candidates) == 1:
         return best[0].position
     incurred = _incurred_beside_parts(candidates)
-    if incurred and any(column.says("reserve") for column in candidates):
+    if incurred and any(_is_reserve(column) for column in columns):
         table.notes.append(f"Took {incurred.name!r} for the whole claim, and not its parts.")
         return incurred.position
     likely = incurred or _sum_of_parts(candidates, columns) or _only_cost(candidates)
@@ -147,6 +149,10 @@ def _goes_with(column: _Column, chosen: _Column) -> bool:
 def _is_like_money(column: _Column) -> bool:
     positive = column.values[column.values > 0]
     return positive.size < _FEWEST_TO_JUDGE or positive.max() > _LEAST_SKEW * np.median(positive)
+
+
+def _is_reserve(column: _Column) -> bool:
+    return _is_possible(column) and column.says("reserve")
 
 
 def _is_part(column: _Column) -> bool:
@@ -231,7 +237,14 @@ def _fit(column: _Column) -> _Fit:
         return _Fit.WHOLE
     if words.names_amount(column.name):
         return _Fit.NAMED
+    if _are_digits(column.numbers):
+        return _Fit.UNLIKE_MONEY
     return _Fit.UNNAMED if column.says("claim") or _is_like_money(column) else _Fit.UNLIKE_MONEY
+
+
+def _are_digits(numbers: list[Cell]) -> bool:
+    """Single digits are flags, classes or counts."""
+    return all(re.fullmatch(r"\d(?:\.0)?", str(cell).strip()) for cell in numbers)
 
 
 def _are_whole(numbers: list[Cell]) -> bool:

@@ -133,11 +133,12 @@ def _paragraph(question: Question, branches: list[_Route], shared: list[Settings
 def _offer(branch: _Route, shared: list[Settings]) -> str:
     """An answer, with the likely answers that it needs, and the claims that it gives."""
     answers = branch.answers[:1]
-    for step in branch.steps[1:]:
-        if step.answer in shared:
-            continue
+    own = [step for step in branch.steps[1:] if step.answer not in shared]
+    for index, step in enumerate(own):
         if not step.question.likely:
-            return f"{_spelled(answers)} ({branch.end}; another question follows)"
+            assumed = _spelled([later.answer for later in own[index:]])
+            caveat = f"another question follows, and these figures assume {assumed}"
+            return f"{_spelled(answers)} ({branch.end}; {caveat})"
         answers.append(step.answer)
     return f"{_spelled(answers)} ({branch.end})"
 

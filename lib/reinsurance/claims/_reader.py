@@ -134,7 +134,8 @@ def _attempt(source: Source, given: Settings) -> _Reading:
 
 
 def _summary(claims: Claims) -> str:
-    size = f"{claims.amounts.size:,} claims, sum {_rounded_sum(claims)}"
+    noun = "claim" if claims.amounts.size == 1 else "claims"
+    size = f"{claims.amounts.size:,} {noun}, sum {_rounded_sum(claims)}"
     if claims.dates is None:
         return f"{size}, no dates, so set years too"
     first = claims.dates.min()
