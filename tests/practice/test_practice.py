@@ -176,13 +176,21 @@ def test_a_threshold_changes_neither_the_profit_nor_the_capital():
     [
         ({"income": 2000}, "claims take only 4.* of the income.*set attritional"),
         ({"claims_file": None, "attritional": (300, 30)}, "attritional is used only with a"),
-        ({"threshold": 5, "quotes": [Layer(2, 8)]}, "8 xs 2 starts below the threshold"),
+        ({"claims_file": None, "largest": 50}, "largest is used only with a"),
+        ({"exposure": pd.Series(1, range(1982, 1992))}, "no volume to 1980 and 1981"),
+        ({"threshold": 5, "quotes": Layer(2, 8)}, "8 xs 2 starts below the threshold"),
         ({"quotes": [Aggregate(110, 40, price=25)]}, "not loss ratios"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*not loss ratios")
 def test_the_answer_cautions(settings, expected):
     assert re.search(f"Before you act.*{expected}", run_chapter(**settings)[1])
+
+
+def test_a_better_quota_share_on_original_terms_is_pointed_out():
+    _, text = run_chapter(reinsurer_loading=4, std_loading=4, alpha=1e-4)
+    assert "original terms, which does better" in text
+    assert "Loss once in" not in text  # no table of years reaches further
 
 
 def figures(table):
@@ -216,6 +224,6 @@ def test_the_two_tables_of_the_answer():
     base, higher, lower, spared, drifted, dearer = figures(scope["sensitivity"]).values()
     assert min(higher[0], lower[0], drifted[0]) > 1.1 * base[0]
     assert spared[0] < 0.8 * base[0]
-    assert dearer[0] == pytest.approx(base[0], rel=0.1)
+    assert dearer[0] == base[0]
     assert dearer[1] < base[1]
     assert base[1] - drifted[1] == pytest.approx((1.02**6 - 1) * total.mean, rel=0.05)

@@ -41,6 +41,7 @@ def test_leaving_those_years_out_restores_the_level():
     assert book.total.mean == pytest.approx(12_000, rel=0.01)
     assert book.year_labels.tolist() == [*range(2016, 2021)]
     assert "reported" not in said(book)
+    assert "no volume to 2015, 2021 and 2022" in said(book)
 
 
 def test_steady_books_are_seldom_called_unreported():

@@ -29,6 +29,7 @@ _NEGLIGIBLE = 1e-9  # rarer claims than this a year are added to the mean total,
 _RARE = 1e-7  # bands rarer than this get a coarser lattice,
 _RARE_COARSENING = 16  # by this factor
 _LOG_HARDLY_EVER = -27  # a probability of 2e-12
+_CEILING_IN_BLURS = 8  # up to here, the points of a density lie closer than the blur
 _BLURRED_COARSENING = 32  # steps between the cuts of a density, where many claims blur them
 _STEP_PER_SPREAD = 0.01  # rounding then adds at most 2.5e-5 of the total's variance
 _STEP_PER_TOTAL = 1e-4  # half the error that a VaR is allowed
@@ -188,7 +189,8 @@ def _blur_hides_gaps(year: _Year, band: Band) -> bool:
     """Whether the few points that stand for a density will do, as many claims smooth the total."""
     if not (year.always_busy and band.is_lowest):
         return False
-    return band.ceiling < 8 * year.blur and band.ceiling in year.severity.knots
+    # Only a ceiling on a knot cuts no panel, and so keeps the mass of the points below it right.
+    return band.ceiling < _CEILING_IN_BLURS * year.blur and band.ceiling in year.severity.knots
 
 
 def _fine_claims(year: _Year, band: Band, step: float) -> Points:

@@ -20,7 +20,11 @@ class Recent(Generic[Item]):
         item = self._items.pop(key, None)
         if item is None:
             item = make()
+        self.keep(key, item)
+        return item
+
+    def keep(self, key: Hashable, item: Item) -> None:
+        """Keep an item, and let the oldest go if there are too many."""
         self._items[key] = item
         for stale in list(self._items)[: -self._most]:
             self._items.pop(stale, None)
-        return item

@@ -242,7 +242,8 @@ def fit(
 def with_history(book: Book, record: Record, said: list[str]) -> Book:
     """A model with the record behind it, and with what its years say against it."""
     rest, _ = book.attritional or (0.0, 0.0)
-    of_years = year_doubts.about_years(record, book.counts, book.total, book.drift, rest)
+    capped = record._replace(amounts=np.minimum(record.amounts, book.largest))
+    of_years = year_doubts.about_years(capped, book.counts, book.total, book.drift, rest)
     yearly_totals = None
     if record.years:
         _, totals = record.by_year()

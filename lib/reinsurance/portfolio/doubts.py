@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..claims import Claims
-from .period import observed_years, without_strays
+from .period import calendar_years, observed_years, without_strays
 from .record import Record
 from .wording import joined, money
 from .year_doubts import about_years as about_years  # released at this path
@@ -22,6 +22,10 @@ _LEAST_SHARE_CARRIED = 0.5  # of what the threshold leaves out; less is surely t
 _YEARS_OVER_SEEN = (0.75, 1.5)
 _ROUNDING_UP = 0.03  # of that time, however many the claims
 _SPARE_GAPS = 20  # or so many mean gaps between claims
+_IF_EMPTY = (
+    "An empty year lowers the average and widens the spread, and a model that learns a trend "
+    "takes an empty early year for growth."
+)
 
 
 def about_amounts(record: Record, claims: Claims, inflation: float, above: float) -> Iterator[str]:
@@ -79,8 +83,22 @@ def about_dispersion(ratio: float) -> str:
     )
 
 
-def about_exposure(record: Record) -> Iterator[str]:
-    """Years that have a volume but no claim, where chance does not explain it."""
+def about_exposure(record: Record, claims: Claims) -> Iterator[str]:
+    """Years that have claims but no volume, and years that have a volume but no claim."""
+    assert record.years
+    assert claims.dates is not None
+    year = calendar_years(claims.dates)
+    unused = year[~np.isin(year, record.years.labels)]
+    if unused.size:
+        yield (
+            f"exposure gives no volume to {joined(np.unique(unused))}, so the model leaves out "
+            f"{unused.size:,} of the claims."
+        )
+    yield from _about_empty_years(record)
+
+
+def _about_empty_years(record: Record) -> Iterator[str]:
+    """Those that chance does not explain."""
     assert record.years
     counts, _ = record.by_year()
     volume = record.years.exposure
@@ -95,8 +113,8 @@ def about_exposure(record: Record) -> Iterator[str]:
     if unlikely.size:
         yield (
             f"exposure gives a volume to {joined(unlikely)}, but the file has no claim then. The "
-            "model takes that as real, which lowers its mean and widens its spread. If the record "
-            "does not cover a year, leave that year out of exposure."
+            f"model takes that as real. {_IF_EMPTY} If the record does not cover a year, leave "
+            "that year out of exposure."
         )
 
 
@@ -148,7 +166,10 @@ def about_period(claims: Claims, years: float | None) -> Iterator[str]:
             f"{(seen - 1) * (count + 1) / (count - 1):.0f}. Set years, or the count is too high."
         )
     elif years and not _dates_allow(years / seen, count):
-        yield f"years is {years:g}, but the dates cover about {seen:.3g}."
+        fact = f"years is {years:g}, but the dates cover about {seen:.3g}."
+        if years >= seen + 1:
+            fact += f" The other years are taken as empty ones before the first claim. {_IF_EMPTY}"
+        yield fact
 
 
 def _dates_allow(years_over_seen: float, count: int) -> bool:

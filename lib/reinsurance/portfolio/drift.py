@@ -66,8 +66,10 @@ class Drift(Value):
 
     Attributes
     ----------
-    count, size
-        The `Trend` of the number of claims, and that of their size.
+    count
+        The `Trend` of the number of claims.
+    size
+        That of their size.
     next_year
         The calendar year to which both are carried.
     """
@@ -132,6 +134,7 @@ def _line_of_counts(time: Array, counts: Array, volume: Array, prior: _Prior) ->
         return counts.sum() * special.softmax(np.log(volume) + slope * time)
 
     def score(slope: float) -> float:
+        # The penalty only keeps this first slope finite. The prior itself enters in `_fit_line`.
         return float((counts - expected(slope)) @ time) - slope / prior.scale**2
 
     first_slope = _STEEPEST * np.sign(score(0))
@@ -154,7 +157,12 @@ def _line_of_sizes(time: Array, record: Record, prior: _Prior) -> _Line:
 
 
 def _fit_line(time: Array, logs: Array, sampling: Array, prior: _Prior) -> _Line:
-    """Weighted least squares for each noise (rows), then each stretch of the prior (columns)."""
+    """Weighted least squares for each noise (rows), then each stretch of the prior (columns).
+
+    With weights w, centred times x, and y what the prior's slope leaves of the centred logarithms,
+    the slope has the variance 1 / (Σ w x² + 1 / prior variance). It lies that times Σ w x y from
+    the prior's.
+    """
     noise = SWINGS[:, None] ** 2
     precision = 1 / (sampling + noise)
     all_years = precision.sum(axis=1, keepdims=True)

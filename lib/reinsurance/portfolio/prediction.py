@@ -132,13 +132,13 @@ def predict(
     if exposure is None:
         said += doubts.about_period(claims, years)
     else:
-        said += doubts.about_exposure(record)
+        said += doubts.about_exposure(record, claims)
     if trend and not drift:
         said.append("With no dates no drift can be learnt, so the model has none.")
     said += doubts.about_left_out(record, book.attritional, can_carry=True)
     said += _about_cap(record, cap, book.largest, is_given=largest is not None)
     book = with_history(book, record, said)
-    book._tables.get((0, np.inf), lambda: table)  # `Terms` asks for this one first
+    book._tables.keep((0, np.inf), table)  # `Terms` asks for this one first
     return book
 
 

@@ -67,7 +67,9 @@ def simulate(process: Process, seed: int, floor: float, years: int) -> YearTable
     tail_rank = _evenly_spread(rng, batch, _TAIL_STEP)
     counts, crowding = _draw_counts(rng, process, cells, count_rank, sliced)
     rarity, slicing = _draw_rarities(rng, sliced, crowded)
-    weights = 1 / (slicing + crowded * crowding)  # one over how often such a year is drawn
+    # Over its true probability, a year is drawn `slicing` times for the rarity of its largest
+    # claim, and `crowding` times by each crowded draw. Its weight is one over the sum.
+    weights = 1 / (slicing + crowded * crowding)
     weights /= BATCHES * weights.sum(axis=1, keepdims=True)
 
     body_year, body_claims = _draw_body(rng, process, cells, counts, first_single)
@@ -169,7 +171,10 @@ def _tilt(pool: Integers, shares: Array, typical: Array) -> Array:
 def _pick_numbers(
     pool: Integers, rank: Array, is_crowded: NDArray[np.bool_], tilt_a_claim: Array
 ) -> tuple[Integers, Array]:
-    """Each year's number of claims, by its rank in its batch's sorted pool, and its lift."""
+    """Each year's number of claims, by its rank in its batch's sorted pool.
+
+    With it comes its lift: how many times likelier the tilt makes that number.
+    """
     pool_size = pool.shape[1]
     tilted = softmax(pool * tilt_a_claim, axis=1).ravel()
     position = rank + np.arange(BATCHES)[:, None]  # the batches are laid end to end
@@ -179,7 +184,10 @@ def _pick_numbers(
 
 
 def _draw_rarities(rng: RandomState, sliced: int, crowded: int) -> tuple[Array, Array]:
-    """How rare each year's largest claim is, from 0 to 1, and the slices to a unit about there."""
+    """How rare each year's largest claim is, from 0 to 1, and one over the width of its slice.
+
+    Each sliced year takes its rarity from a slice of its own. The crowded ones spread evenly.
+    """
     steps = np.linspace(0, 1, sliced - _THIN_SLICES + 1)[1:]
     ordinary = (steps**2 + steps**4) / 2  # narrower toward the rare end
     thin = np.geomspace(_THINNEST_SLICE, ordinary[0], _THIN_SLICES + 1)[:-1]

@@ -20,6 +20,10 @@ _FEW_YEARS = 5
 _ALPHA = 0.01  # of the VaR that past years are set against
 _POISSON_TEST_LEVEL = 0.01
 _LEAST_SHARE_OF_YEAR = 0.5  # a shorter part of a year is not set beside the others
+# The drift is doubted if it is this large, and the latest years all fall short of this quantile.
+_LARGE_DRIFT = 0.02
+_LATEST_YEARS = 2
+_LOW_QUANTILE = 0.1
 _CLEAR_FALL = 2  # standard deviations below 0
 
 
@@ -62,6 +66,8 @@ def about_years(
     as_next_year = past.totals / np.where(past.whole, past.volume, 1)
     if drift:
         as_next_year *= drift.factor(past.labels)
+        if not late:
+            yield from _about_slowing(past, as_next_year + attritional, total, drift)
     yield from _about_bad_years(past.labels, as_next_year + attritional, total)
 
 
@@ -110,6 +116,19 @@ def _about_falls(drift: Drift) -> Iterator[str]:
                 f"The {name} has been falling by about {-trend.found:.0%} a year. The model takes "
                 "no credit for a fall, so it may overstate next year's claims."
             )
+
+
+def _about_slowing(past: _Past, moved: Array, total: Loss, drift: Drift) -> Iterator[str]:
+    """A line through the whole history overshoots if growth has stopped."""
+    latest = np.flatnonzero(past.whole)[-_LATEST_YEARS:]
+    if latest.size < _LATEST_YEARS or drift.count.found + drift.size.found < _LARGE_DRIFT:
+        return
+    if np.all(total.survival(moved[latest]) > 1 - _LOW_QUANTILE):
+        yield (
+            f"Even when moved forward by the drift, the totals of {joined(past.labels[latest])} "
+            f"lie among the model's lowest {_LOW_QUANTILE:.0%} of years. If the rise has stopped, "
+            "the model is too high. Give the volumes in exposure, or only the recent years."
+        )
 
 
 def _about_trends(past: _Past) -> Iterator[str]:

@@ -24,7 +24,7 @@ def alternatives(found: Comparison) -> list[Outcome]:
     """
     best = found.best()
     if best is None:
-        return [found.frontier[0]]
+        return [found.terms.assess(found.frontier[0].treaty, quick=True)]
     others = [found.best(kind) for kind in KINDS]
     if not any(other and other.ceded_mean for other in others):
         rest = tuple(tried for tried in found.searched if tried.treaty != best.treaty)
@@ -36,16 +36,13 @@ def options(found: Comparison, more: Sequence[tuple[str, Outcome]] = ()) -> Tabl
     """No cover, the `alternatives`, and `more` outcomes with a label each, side by side."""
     terms = found.terms
     best = found.best()
+    header = ["Option", "Price", "Expected profit", "Capital needed"]
+    header.append(f"Mean loss in the worst {100 * terms.alpha:g}% of years")
+    worse_years = [replace(terms, measure="CTE")]
     rare = max(terms.alpha / _RARER, _LEAST_ALPHA)
-    worse_years = (replace(terms, measure="CTE"), replace(terms, measure="VaR", alpha=rare))
-    header = [
-        "Option",
-        "Price",
-        "Expected profit",
-        "Capital needed",
-        f"Mean loss in the worst {100 * terms.alpha:g}% of years",
-        f"Loss once in {1 / rare:,.0f} years",
-    ]
+    if rare < terms.alpha:
+        header.append(f"Loss once in {1 / rare:,.0f} years")
+        worse_years.append(replace(terms, measure="VaR", alpha=rare))
     covered = [outcome for outcome in alternatives(found) if outcome.ceded_mean]
     labelled = [(str(outcome.treaty), outcome) for outcome in (found.gross, *covered)]
 
@@ -70,16 +67,20 @@ def sensitivity_header() -> list[object]:
     ]
 
 
-def sensitivity_row(case: str, advised: Outcome | None, again: Comparison) -> list[object]:
-    """The advised option under other assumptions, and what a search finds under those."""
+def sensitivity_row(
+    case: str, bare: Outcome, advised: Outcome | None, again: Comparison
+) -> list[object]:
+    """No cover and the advised option under other assumptions, and what a search then finds."""
     kept: list[object] = ["", ""]
+    best = again.best()
     if advised:
         fits = advised.capital <= again.capital
         capital = amount(advised.capital)
         kept = [amount(advised.profit), capital if fits else Marked(capital)]
-    best = again.best()
+        if fits and (best is None or advised.profit >= best.profit):
+            best = advised  # a search on fewer years leaves more capital unused
     instead = [best.treaty, amount(best.profit)] if best else ["nothing that we tried fits", ""]
-    return [case, amount(again.gross.capital), *kept, *instead]
+    return [case, amount(bare.capital), *kept, *instead]
 
 
 def against_history(book: Book) -> str:

@@ -179,7 +179,11 @@ class _Equation:
         return np.append(at_nodes, far_out)
 
     def _slopes(self, value: ValueFunction, ratio: Array, policy: Policy, strain: Array) -> Array:
-        """The slopes of the gaps in the unknowns. An optimal treaty's own change drops out."""
+        """The slopes of the gaps in the unknowns. An optimal treaty's own change drops out.
+
+        `strain` is U. The gap holds log(U + ζ U² / 2), whose slope in U is `by_strain`, and U
+        moves with each log-ratio of values in proportion to that ratio and its chance.
+        """
         distortion = self.form.model.ambiguity * strain
         by_strain = (1 + distortion) / (strain * (1 + distortion / 2))
         chance_at_edge = -np.diff(policy.chances, prepend=1, append=0)
