@@ -59,13 +59,13 @@ def test_a_fall_earns_no_credit_and_is_named():
     assert "number of claims has been falling by about 8% a year" in " ".join(book.warnings)
 
 
-def test_growth_that_has_stopped_is_doubted():
+def test_latest_years_far_below_the_line_are_named():
     def said(counts):
         dates = np.repeat(np.arange(len(counts)), counts).astype("datetime64[Y]")
         return " ".join(predict(Claims(1 + np.arange(dates.size) % 7, dates)).warnings)
 
     rising = np.round(100 * 1.15 ** np.arange(20)).astype(int)
-    assert "the totals of 1988 and 1989 lie among" in said(np.minimum(rising, rising[15]))
+    assert "the totals of 1988 and 1989 lie among" in said([*rising[:18], rising[14], rising[14]])
     assert "lie among" not in said(rising)
 
 

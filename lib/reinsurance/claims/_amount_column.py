@@ -79,7 +79,7 @@ def find_amounts(table: Table, samples: dict[int, list[Cell]], given: Settings) 
     if not likely:
         doubt += " If a claim is the sum of several, add a column for that."
     question = _which(table, doubt, candidates, likely=likely)
-    if len(best) > 1:
+    if len(best) > 1:  # no column stands out, so there is no reading to return with a warning
         raise question
     table.doubts.append(question)
     return best[0].position

@@ -14,7 +14,8 @@ def choose_columns(table: Table, given: Settings) -> None:
     free = [i for i in range(table.width) if i not in ignored]
     samples = {i: filled(table.column(i, SAMPLE_ROWS)) for i in free}
     amounts = locate(table, "column", given["column"]) if "column" in given else None
-    if given.get("date_column", False) is False:
+    names_dates = given.get("date_column", False) is not False  # 0 is a position
+    if not names_dates:
         dated = [i for i in free if i != amounts and holds_dates(table.name(i), samples[i])]
     else:
         dated = [locate(table, "date_column", given["date_column"])]

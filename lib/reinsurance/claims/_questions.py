@@ -98,7 +98,10 @@ def ask_once(attempt: Attempt, given: Settings) -> str:
 
 
 def _lead_apart(branches: list[_Route], later: list[_Step]) -> bool:
-    """Tell whether the later answers depend on this choice, so that each must bring its own."""
+    """Tell whether the later answers depend on this choice, so that each must bring its own.
+
+    For example, one column of amounts may have blank cells to ask about, and another none.
+    """
     for branch in branches:
         own = branch.steps[1:]
         has_other_questions = any(step.answer not in [s.answer for s in later] for step in own)

@@ -9,6 +9,8 @@ from . import _words as words
 from ._cells import NUMBER, kind, kinds
 from ._table import Question, Row, Table, filled, is_blank, show
 
+# A cell that starts with a word for a total (perhaps after a year), ends with "total", or has such
+# a word in Chinese among its first characters.
 # Matched against raw cells, where folding each of a million would be slow.
 _LABEL = re.compile(
     rf"\W*(?:\d{{4}}\W+)?(?:{words.KINDS['summary'].pattern}|s(?:ous|ub)-total)|.*\btotal\W*$"
@@ -177,12 +179,13 @@ def _role_of_last(table: Table, index: int) -> str | None:
 def _role_of_bare(table: Table, index: int, rows_above: int) -> str | None:
     """Judge a row among the claims that lacks their date or id, and equals the sum above it."""
     holds_only_numbers = all(kind(cell) == NUMBER for cell in filled(table.rows[index]))
+    repeats_one_claim = rows_above == 1  # which may be chance, where a sum of several is not
     if table.dates is None:
-        is_total = holds_only_numbers and rows_above != 1
+        is_total = holds_only_numbers and not repeats_one_claim
     else:
         # Two claims in a row may be equal, but then both have more than their amount.
         lacks_more_than_date = len(filled(table.rows[index])) < len(filled(table.rows[0])) - 1
-        is_total = rows_above != 1 or (holds_only_numbers and lacks_more_than_date)
+        is_total = not repeats_one_claim or (holds_only_numbers and lacks_more_than_date)
     return _TOTAL if is_total else None
 
 

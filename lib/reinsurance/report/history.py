@@ -121,7 +121,7 @@ def draw_years(book: Book, alpha: float, unit: str) -> Figure:
     )
     for value in (low, high):
         ax.plot(ends, [value] * 2, visible=False, label="_model: 9 years in 10")
-    rule(ax, ends, total.mean, "mean", align="left")
+    rule(ax, ends, total.mean, "mean", align="left", under=True)
     rule(ax, ends, total.var(alpha), f"VaR at {level(alpha)}", align="left")
     observed = book.yearly_totals + attritional
     mark(ax, years[whole], observed[whole], "observed", color=COLOURS[1])
