@@ -127,7 +127,7 @@ def test_a_set_meets_plain_years(quotes, years):
 
 @pytest.mark.parametrize("quotes", SETS.values(), ids=SETS)
 def test_the_past_recoveries_of_a_set_follow_its_wording(quotes):
-    days = np.datetime64("2001-01-01") + 30 * np.arange(36)
+    days = np.datetime64("2001-01-01") + np.arange(36) * np.timedelta64(30, "D")
     amounts = draw(SEVERITY, days.size, stream(1))
     book = portfolio.fit(Claims(amounts, days))
     programme = whole_set(quotes)

@@ -56,7 +56,7 @@ YEARS = 4_000
 PAIR = np.array([0.1, 0.2])
 SIZES = np.array([1.0, 2, 3, 10])
 AMOUNTS = (1 + 4 * stream(1).standard_exponential(60)).round(2)
-DATES = np.datetime64("2015-01-10") + 30 * np.arange(60)
+DATES = np.datetime64("2015-01-10") + np.arange(60) * np.timedelta64(30, "D")
 LAYER = Layer(5, 20, 1, reinstatement_rate=1, price=15)
 MARKET = investment.Model(4, 1, 0.1, 0.2, 0.05, 0.1, 0.3, horizon=20)
 BROWNIAN = quota_share.Model(0.05, 0.1, 36, 0.05, 0.07, capital=1, alpha=0.1)
@@ -247,7 +247,7 @@ PORTFOLIOS = {
         Claims,
         lambda claims: portfolio.observed_years(claims),
         amounts=(AMOUNTS, 2 * AMOUNTS),
-        dates=(DATES, DATES + 400),
+        dates=(DATES, DATES + np.timedelta64(400, "D")),
         notes=(["a note"], ()),
         warnings=(["a doubt"], ()),
         source=(["a column"], ()),
