@@ -15,6 +15,9 @@ class Disturbed:
     def __getattr__(self, name):
         return getattr(self.function, name)
 
+    def __deepcopy__(self, memo):
+        return self  # as a ufunc does; SciPy keeps one in a transformed distribution
+
     def __call__(self, *arguments, **options):
         result = self.function(*arguments, **options)
         plain = type(result) in (np.ndarray, np.float64, np.complex128)
