@@ -87,7 +87,8 @@ def test_the_page_renders_and_fits_a_phone(page, name):
     assert page.locator("article .math:not(:has(mjx-container))").count() == 0
     prose = page.evaluate("""() => {
         const copy = document.querySelector("article").cloneNode(true);
-        copy.querySelectorAll("pre, code, script, style, mjx-container").forEach(e => e.remove());
+        const notProse = "pre, code, .sig, script, style, mjx-container";
+        copy.querySelectorAll(notProse).forEach(e => e.remove());
         return copy.textContent;
     }""")
     assert not re.findall(r"\\[a-zA-Z(\[]+|\$|\*\*|```|every cell has run", prose)
