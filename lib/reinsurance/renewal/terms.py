@@ -26,7 +26,7 @@ from .treaties import Layer, Treaty
 
 __all__ = ["Result", "Terms"]
 
-_LEAST_ALPHA = 1e-4  # a table of years says too little about rarer ones
+LEAST_ALPHA = 1e-4  # a table of years says too little about rarer ones
 _HIGHEST_LIKELY_LOADING = 4  # a higher one is probably a percentage
 _REFINING_STREAM = (0, 1)  # a seed of three numbers, which no table has
 _MOST_ATOMS = 100_000  # a total with more is merged, or it would slow every treaty of a search
@@ -74,7 +74,7 @@ class Terms(Value):
             if not isinstance(getattr(self, name), kind):
                 raise ValueError(f"{name} must be a {kind.__name__}; got {getattr(self, name)!r}")
         check_field(self, "income", above=0)
-        check_field(self, "alpha", at_least=_LEAST_ALPHA)
+        check_field(self, "alpha", at_least=LEAST_ALPHA)
         tail_probability(self.alpha)
         object.__setattr__(self, "measure", risk_measure(self.measure))
         object.__setattr__(self, "seed", whole_number("seed", self.seed))

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ..portfolio import Book, Trend
 from ..renewal import Comparison, Layer, Outcome, Programme, Terms, Treaty
+from ..renewal.terms import LEAST_ALPHA
 from .advice import KINDS
 from .prose import percent
 from .prose import significant as amount
@@ -14,7 +15,6 @@ from .tables import Marked
 
 Table = list[list[object]]  # the first row is the header
 _RARER = 10  # the last column is a year that is so many times rarer than the VaR's
-_LEAST_ALPHA = 1e-4  # that `Terms` takes
 
 
 def alternatives(found: Comparison) -> list[Outcome]:
@@ -39,7 +39,7 @@ def options(found: Comparison, more: Sequence[tuple[str, Outcome]] = ()) -> Tabl
     header = ["Option", "Price", "Expected profit", "Capital needed"]
     header.append(f"Mean loss in the worst {100 * terms.alpha:g}% of years")
     worse_years = [replace(terms, measure="CTE")]
-    rare = max(terms.alpha / _RARER, _LEAST_ALPHA)
+    rare = max(terms.alpha / _RARER, LEAST_ALPHA)
     if rare < terms.alpha:
         header.append(f"Loss once in {1 / rare:,.0f} years")
         worse_years.append(replace(terms, measure="VaR", alpha=rare))
